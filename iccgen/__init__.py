@@ -1,0 +1,1 @@
+"""Verified ICC v4 profiles and LUTs from measurement charts or existing profiles."""

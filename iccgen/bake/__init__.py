@@ -1,0 +1,1 @@
+"""From the direct mapping to tables, profiles and links."""

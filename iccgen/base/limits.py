@@ -1,0 +1,9 @@
+"""Sizes past which input is refused at once. Each is well above real use."""
+
+MAX_FILE_BYTES = 256 * 2**20
+MAX_UNZIPPED_BYTES = 256 * 2**20
+MAX_PATCHES = 100_000
+MAX_XML_DEPTH = 64
+MAX_GRID_NODES = 129**3
+"""Of a table that we bake. It allows 129³ and 38⁴."""
+MAX_IMAGE_PIXELS = 500_000_000

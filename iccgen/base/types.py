@@ -1,0 +1,22 @@
+"""Names for the types that cross layers."""
+
+import os
+from collections.abc import Callable
+from typing import Any, Literal, TypeAlias
+
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+"""Channels last. Device values run 0..1; Lab is media-relative D50 unless named otherwise."""
+
+Transform: TypeAlias = Callable[[Array], Array]
+PathLike: TypeAlias = str | os.PathLike[str]
+Intent: TypeAlias = Literal["perceptual", "relative", "saturation", "absolute"]
+DeviceKind: TypeAlias = Literal["display", "printer"]
+
+Progress: TypeAlias = Callable[[str], None]
+"""Called with the name of each long step as it starts."""
+
+
+def silent(step: str) -> None:
+    """The progress callback that shows nothing."""

@@ -1,0 +1,1 @@
+"""Measurement charts: readers and patch sets."""

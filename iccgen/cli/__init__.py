@@ -1,0 +1,1 @@
+"""The iccgen command: arguments and presentation."""

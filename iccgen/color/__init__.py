@@ -1,0 +1,1 @@
+"""D50 colorimetry, colour differences, spectra and standard spaces."""

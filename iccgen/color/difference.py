@@ -1,0 +1,68 @@
+"""Colour differences. The scalar forms are for other kernels to call."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from iccgen.base.jit import as_rows, in_slices, inner, kernel
+from iccgen.base.types import Array
+
+
+@inner
+def chroma_saturation(chroma: float) -> float:
+    """CIEDE2000's √(C⁷ / (C⁷ + 25⁷))."""
+    power = chroma**7
+    return math.sqrt(power / (power + 25.0**7))
+
+
+@inner
+def de2000_weights(lightness: float, chroma: float, hue: float) -> tuple[float, ...]:
+    """S_L, S_C, S_H and R_T at a mean L', C' and h' (radians, 0..2π)."""
+    offset = (lightness - 50.0) ** 2
+    t = (
+        1.0
+        - 0.17 * math.cos(hue - math.radians(30.0))
+        + 0.24 * math.cos(2.0 * hue)
+        + 0.32 * math.cos(3.0 * hue + math.radians(6.0))
+        - 0.20 * math.cos(4.0 * hue - math.radians(63.0))
+    )
+    rotation = math.radians(60.0) * math.exp(-(((math.degrees(hue) - 275.0) / 25.0) ** 2))
+    return (
+        1.0 + 0.015 * offset / math.sqrt(20.0 + offset),
+        1.0 + 0.045 * chroma,
+        1.0 + 0.015 * chroma * t,
+        -2.0 * chroma_saturation(chroma) * math.sin(rotation),
+    )
+
+
+@inner
+def de2000_scalar(l1: float, a1: float, b1: float, l2: float, a2: float, b2: float) -> float:
+    """CIEDE2000, after Sharma, Wu and Dalal (2005)."""
+    mean_chroma = 0.5 * (math.sqrt(a1 * a1 + b1 * b1) + math.sqrt(a2 * a2 + b2 * b2))
+    stretch = 1.5 - 0.5 * chroma_saturation(mean_chroma)
+    a1, a2 = a1 * stretch, a2 * stretch
+    c1, c2 = math.sqrt(a1 * a1 + b1 * b1), math.sqrt(a2 * a2 + b2 * b2)
+    turn = math.atan2(a1 * b2 - a2 * b1, a1 * a2 + b1 * b2)
+    hue = math.atan2(b1, a1) + 0.5 * turn if c1 > 0.0 else math.atan2(b2, a2)
+    sl, sc, sh, rt = de2000_weights(0.5 * (l1 + l2), 0.5 * (c1 + c2), hue % (2.0 * math.pi))
+    dl, dc = (l2 - l1) / sl, (c2 - c1) / sc
+    dh = 2.0 * math.sqrt(c1 * c2) * math.sin(0.5 * turn) / sh
+    return math.sqrt(dl * dl + dc * dc + dh * dh + rt * dc * dh)
+
+
+@kernel
+def _de2000_rows(first: Array, second: Array, result: Array) -> None:
+    for i in range(len(result)):
+        result[i] = de2000_scalar(
+            first[i, 0], first[i, 1], first[i, 2], second[i, 0], second[i, 1], second[i, 2]
+        )
+
+
+def delta_e_2000(first: ArrayLike, second: ArrayLike) -> Array:
+    """ΔE00 between Lab colours, which broadcast against each other."""
+    one, other = np.broadcast_arrays(np.asarray(first), np.asarray(second))
+    a, b = as_rows(one.copy(), 3), as_rows(other.copy(), 3)
+    result = np.empty(len(a))
+    in_slices(lambda rows: _de2000_rows(a[rows], b[rows], result[rows]), len(a), 16384)
+    return result.reshape(one.shape[:-1])

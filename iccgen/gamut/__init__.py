@@ -1,0 +1,1 @@
+"""Gamuts: closed meshes, boundary methods and comparison."""

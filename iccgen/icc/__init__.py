@@ -1,0 +1,1 @@
+"""ICC profiles: bytes to tags and pipelines, and back."""

@@ -1,0 +1,1 @@
+"""Whole tasks, from input files to output files. Each command calls one."""

@@ -1,0 +1,1 @@
+"""LUT files: text to pipelines, and back."""

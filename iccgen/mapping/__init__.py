@@ -1,0 +1,1 @@
+"""Gamut mappings: Lab to Lab, built from two gamuts."""

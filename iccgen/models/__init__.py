@@ -1,0 +1,1 @@
+"""Devices: fitting, inversion and black generation."""

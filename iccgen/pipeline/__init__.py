@@ -1,0 +1,1 @@
+"""Chains of curves, matrices and grids, and their evaluator."""
