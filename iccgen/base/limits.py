@@ -7,3 +7,6 @@ MAX_XML_DEPTH = 64
 MAX_GRID_NODES = 129**3
 """Of a table that we bake. It allows 129³ and 38⁴."""
 MAX_IMAGE_PIXELS = 500_000_000
+MAX_PROFILE_TAGS = 1000
+MAX_LUT_SIZE = 129
+"""Nodes per axis of a 3D LUT file that we read. A 1D table may have as many rows as a grid."""

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from iccgen.base.types import Array
 
 Interpolation: TypeAlias = Literal["tetrahedral", "linear"]
@@ -30,6 +33,10 @@ class ParametricCurve:
 
 
 Curve: TypeAlias = SampledCurve | ParametricCurve
+
+IDENTITY = ParametricCurve()
+"""Passes any value, also outside 0..1, as it does in LittleCMS."""
+CLAMP = SampledCurve(np.array([0.0, 1.0]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,3 +73,19 @@ class LabToXyz:
 
 
 Stage: TypeAlias = Curves | Matrix | Grid | XyzToLab | LabToXyz
+
+
+def scaling(gain: ArrayLike, offset: ArrayLike = 0.0) -> Matrix:
+    """`gain * x + offset` on each of three channels."""
+    return Matrix(np.eye(3) * np.asarray(gain), np.zeros(3) + np.asarray(offset))
+
+
+def channel_counts(stage: Stage) -> tuple[int, int]:
+    """How many values the stage takes and gives."""
+    if isinstance(stage, Curves):
+        return len(stage.curves), len(stage.curves)
+    if isinstance(stage, Matrix):
+        return stage.matrix.shape[1], stage.matrix.shape[0]
+    if isinstance(stage, Grid):
+        return stage.values.ndim - 1, stage.values.shape[-1]
+    return 3, 3

@@ -1,0 +1,1 @@
+"""A codec per tag type. Each takes or gives the whole tag, from its type signature on."""
