@@ -1,6 +1,7 @@
 """Device values to Lab and back: a fitted chart, a profile or a standard space."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +9,11 @@ from numpy.typing import ArrayLike
 from iccgen.base.jit import as_rows
 from iccgen.base.types import Array, DeviceKind, Transform
 from iccgen.color.lab import D50
+from iccgen.color.metric import de2000_tensors
 from iccgen.models.inking import Inking
+from iccgen.models.inverse import Inverse
+from iccgen.models.sampled import SampledDevice, Solution
+from iccgen.models.separation import darkest_neutral
 
 CHANNELS = {"GRAY": 1, "RGB": 3, "CMY": 3, "CMYK": 4}
 
@@ -39,12 +44,39 @@ class Device:
         """The device values of white."""
         return np.full(self.channels, 0.0 if self.space.startswith("CMY") else 1.0)
 
-    @property
+    @cached_property
     def black(self) -> Array:
-        """The device values of black."""
-        return 1 - self.white
+        """The device values of black. With four inks: the darkest that is close to neutral."""
+        return darkest_neutral(self.sampled) if self.channels == 4 else 1 - self.white
+
+    @cached_property
+    def sampled(self) -> SampledDevice:
+        return SampledDevice(self.forward, self.channels, self.inking)
+
+    @cached_property
+    def inverse(self) -> Inverse:
+        return Inverse(self.sampled, self.inking)
 
     def to_lab(self, values: ArrayLike) -> Array:
         """The colours of device values, which are clamped to 0..1."""
         rows = np.clip(as_rows(values, self.channels), 0, 1)
         return self.forward(rows).reshape(*np.shape(values)[:-1], 3)
+
+    def from_lab(self, lab: ArrayLike) -> Array:
+        """The device values of colours. This is no gamut mapping: others get a close value."""
+        rows = as_rows(lab, 3)
+        if self.exact_inverse:
+            values = self.exact_inverse(rows)
+        else:
+            values = self.inverse.from_afar(rows, de2000_tensors(rows)).values[:, : self.channels]
+        return values.reshape(*np.shape(lab)[:-1], self.channels)
+
+    def reproduce(self, lab: Array, metrics: Array) -> Solution:
+        """The nearest that the device can show to colours in or close to its gamut."""
+        found = self.inverse(lab, metrics)
+        if self.exact_inverse:
+            values = self.exact_inverse(lab)
+            shown = self.forward(values)
+            exact = abs(shown - lab).max(axis=1) < 0.05
+            found.values[exact, :3], found.lab[exact] = values[exact], shown[exact]
+        return found

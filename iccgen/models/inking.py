@@ -51,3 +51,34 @@ class Inking:
             )
         if not 0 <= self.black_limit <= 100:
             raise InputError(f"{self.black_limit:g} is not within 0..100", place="--black-limit")
+
+
+@dataclass(frozen=True)
+class InkOptions:
+    """What a user asks of a CMYK device, in percent. What is None comes from the file or preset."""
+
+    total_limit: float | None = None
+    black_limit: float | None = None
+    black: str | None = None
+    """A key of BLACK_PRESETS."""
+    black_start: float | None = None
+    black_amount: float | None = None
+    black_width: float | None = None
+
+    def inking(self, file_limit: float) -> Inking:
+        preset = BLACK_PRESETS.get(self.black or "medium")
+        if preset is None:
+            raise InputError(f"{self.black!r} is not one of {', '.join(BLACK_PRESETS)}", place="--black")
+        return Inking(
+            _given(self.total_limit, file_limit),
+            _given(self.black_limit, 100.0),
+            BlackGeneration(
+                _given(self.black_start, preset.start),
+                _given(self.black_amount, preset.amount),
+                _given(self.black_width, preset.width),
+            ),
+        )
+
+
+def _given(value: float | None, default: float) -> float:
+    return float(default if value is None else value)

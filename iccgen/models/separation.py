@@ -1,0 +1,71 @@
+"""Black generation: how much black ink each colour gets, and the darkest black."""
+
+import numpy as np
+
+from iccgen.base.types import Array
+from iccgen.models.inking import BlackGeneration
+from iccgen.models.sampled import SampledDevice, Solution
+
+_SMOOTHING_PASSES = 40
+_FAITHFULNESS = 0.06
+"""How hard each pass pulls back to the black curve. Lower spreads forced black more widely."""
+
+
+def darkest_neutral(device: SampledDevice) -> Array:
+    """The inks of the darkest colour within the limits that is close to neutral."""
+    lightness = device.landmarks.lab[:, 0]
+    starts = device.landmarks.values[np.argsort(lightness, kind="stable")[:48]]
+    # Aiming just below the gamut trades about one L* for two or three units of chroma.
+    target = np.tile([lightness.min() - 4.0, 0, 0], (len(starts), 1))
+    weights = np.array([1.0, 2.0, 2.0])
+    metrics = np.tile(np.diag(weights), (len(starts), 1, 1))
+    found = device.improve(starts, target, metrics, np.ones(len(starts)), steps=60)
+    return np.asarray(found.values[np.argmin((found.lab - target) ** 2 @ weights)])
+
+
+def _black_curve(device: SampledDevice, lab: Array, settings: BlackGeneration) -> Array:
+    """The black that the settings ask for, whether or not the colour can be made with it."""
+    ramp = np.zeros((33, 4))
+    ramp[:, 3] = np.linspace(0, device.limits[3], len(ramp))
+    ramp_lightness = np.minimum.accumulate(device.at(ramp).lab[:, 0])
+    black_alone = np.interp(-lab[..., 0], -ramp_lightness, ramp[:, 3])
+    darkness = (100 - lab[..., 0]) / (100 - device.landmarks.lab[:, 0].min())
+    start = settings.start / 100
+    share = np.clip((darkness - start) / (1 - start), 0, 1) ** (2.5 * (1 - settings.amount / 100))
+    reach = 10 + 45 * settings.width / max(100 - settings.width, 1e-3)
+    falloff = np.exp(-(lab[..., 1] ** 2 + lab[..., 2] ** 2) / reach**2)
+    return np.asarray(black_alone * share * falloff * (darkness > start))
+
+
+def _neighbour_mean(field: Array) -> Array:
+    padded = np.pad(field, 1, mode="edge")
+    sums = padded[2:, 1:-1, 1:-1] + padded[:-2, 1:-1, 1:-1]
+    sums += padded[1:-1, 2:, 1:-1] + padded[1:-1, :-2, 1:-1]
+    sums += padded[1:-1, 1:-1, 2:] + padded[1:-1, 1:-1, :-2]
+    return np.asarray((sums + field) / 7)
+
+
+def black_field(
+    device: SampledDevice, lab: Array, nearest: Solution, metrics: Array, settings: BlackGeneration
+) -> Array:
+    """The black for each node of a Lab lattice, given each node's nearest printable colour.
+
+    A colour can be printed with any black between a least and a most. Merely clamping the black
+    curve to those would put creases in the plates. Instead the field is stretched like a membrane
+    between them, so it bends early towards the black that saturated and dark colours need.
+    """
+    shape = lab.shape[:-1]
+    least, most = (
+        device.improve(nearest.values, nearest.lab, metrics, np.full(len(metrics), extreme))
+        .values[:, 3]
+        .reshape(shape)
+        for extreme in (0.0, 1.0)
+    )
+    wanted = _black_curve(device, nearest.lab.reshape(lab.shape), settings)
+    most = np.maximum(np.minimum(most, 4 * wanted + 2 * least), least)  # none where none is asked
+    field = np.clip(wanted, least, most)
+    # Heavy black generation lives on the upper bound, and smoothing would pull it off.
+    pull = _FAITHFULNESS + (1 - _FAITHFULNESS) * (settings.amount / 100) ** 6
+    for _ in range(_SMOOTHING_PASSES):
+        field = np.clip((1 - pull) * _neighbour_mean(field) + pull * wanted, least, most)
+    return np.asarray(field)
