@@ -1,0 +1,1 @@
+"""From a measured chart to a smooth model of its device."""
