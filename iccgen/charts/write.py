@@ -1,0 +1,97 @@
+"""Charts as text."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from iccgen.base.plain import ascii_line
+from iccgen.base.types import Array
+from iccgen.charts.chart import Chart
+
+XYZ_FIELDS = ("XYZ_X", "XYZ_Y", "XYZ_Z")
+
+
+def channel_names(space: str, channels: int) -> list[str]:
+    if space in ("RGB", "CMY", "CMYK"):
+        return list(space)
+    return ["Gray"] if space == "GRAY" else [f"Ink{n + 1}" for n in range(channels)]
+
+
+def device_fields(space: str, channels: int) -> list[str]:
+    """What CGATS calls the channels."""
+    if space in ("RGB", "CMY", "CMYK"):
+        return [f"{space}_{letter}" for letter in space]
+    return ["GRAY_W"] if space == "GRAY" else [f"{channels}CLR_{n + 1}" for n in range(channels)]
+
+
+def number_rows(values: Array, decimals: int) -> list[list[str]]:
+    """Numbers with no exponent, trailing zero or minus zero."""
+    rounded = (np.round(values, decimals) + 0.0).tolist()
+    return [[f"{v:.{decimals}f}".rstrip("0").rstrip(".") for v in row] for row in rounded]
+
+
+def _string(text: str) -> str:
+    return '"' + ascii_line(text).strip('"').replace('"', '""') + '"'
+
+
+def cgats_table(
+    title: str,
+    keywords: Mapping[str, str],
+    fields: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    separator: str = " ",
+) -> str:
+    lines = [title, ""]
+    lines += [f"{name}{separator}{_string(value)}" for name, value in keywords.items()]
+    lines += ["", f"NUMBER_OF_FIELDS{separator}{len(fields)}"]
+    lines += ["BEGIN_DATA_FORMAT", separator.join(fields), "END_DATA_FORMAT"]
+    lines += ["", f"NUMBER_OF_SETS{separator}{len(rows)}"]
+    lines += ["BEGIN_DATA", *map(separator.join, rows), "END_DATA", ""]
+    return "\n".join(lines)
+
+
+def _identifier(text: str) -> str:
+    plain = text.isascii() and text.isalnum()
+    return text if plain else _string(text)
+
+
+def chart_to_cgats(chart: Chart) -> str:
+    """A chart as Argyll's .ti3, in ASCII. It reads back as the same chart."""
+    display = chart.kind == "display"
+    inks = {"RGB": "RGB" if display else "iRGB", "GRAY": "W"}.get(chart.space, chart.space)
+    keywords = {
+        "ORIGINATOR": "iccgen",
+        "DEVICE_CLASS": "DISPLAY" if display else "OUTPUT",
+        "COLOR_REP": f"{inks}_XYZ",
+    }
+    if display:
+        keywords["NORMALIZED_TO_Y_100"] = "YES"
+    if chart.luminance is not None:
+        # Rounded first, so that a chart that was read back gives the same X and Z.
+        white = np.round(100 * chart.xyz, 8)[chart.is_white].mean(axis=0)
+        absolute = round(chart.luminance, 8) * white / white[1]
+        keywords["LUMINANCE_XYZ_CDM2"] = " ".join(number_rows(absolute[None], 8)[0])
+    if chart.ink_limit is not None:
+        keywords["TOTAL_INK_LIMIT"] = f"{chart.ink_limit:.10g}"
+    fields = [*device_fields(chart.space, chart.channels), *XYZ_FIELDS]
+    rows = number_rows(100 * np.hstack([chart.device, chart.xyz]), 8)
+    if chart.ids:
+        fields = ["SAMPLE_ID", *fields]
+        rows = [[_identifier(name), *row] for name, row in zip(chart.ids, rows, strict=True)]
+    text = cgats_table("CTI3", keywords, fields, rows)
+    if chart.calibration is None:
+        return text
+    curves = np.column_stack([np.linspace(0, 1, len(chart.calibration)), chart.calibration])
+    return f"{text}\n" + cgats_table(
+        "CAL",
+        {"DEVICE_CLASS": "DISPLAY", "COLOR_REP": "RGB"},
+        ["RGB_I", "RGB_R", "RGB_G", "RGB_B"],
+        number_rows(curves, 10),
+    )
+
+
+def chart_to_csv(chart: Chart) -> str:
+    """A header, then each patch's device values (0..1) and Lab, in file order."""
+    header = [*channel_names(chart.space, chart.channels), "L", "a", "b"]
+    rows = number_rows(np.hstack([chart.device, chart.lab]), 6)
+    return "".join(",".join(row) + "\n" for row in (header, *rows))

@@ -1,0 +1,77 @@
+"""The flags of every command that can read a chart."""
+
+import argparse
+import re
+
+from iccgen.charts.options import CONDITIONS, KINDS, OBSERVERS, PAIRINGS, ChartOptions
+
+
+def add_chart_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading a chart (worked out from the file unless given)")
+    group.add_argument("--class", dest="kind", choices=KINDS, help="what was measured")
+    group.add_argument(
+        "--device-values",
+        metavar="FILE",
+        help="the device values of a chart that has only readings: .ti1, .ti2, CGATS, CxF or CSV",
+    )
+    group.add_argument(
+        "--pair-by",
+        choices=PAIRINGS,
+        help="match the patches of two files by id (the default, if both have ids) or by row",
+    )
+    group.add_argument(
+        "--average",
+        metavar="FILE",
+        action="append",
+        help="another reading of the same chart, to average with it; may be repeated",
+    )
+    group.add_argument(
+        "--device-scale",
+        metavar="N",
+        type=float,
+        help="the device value of full signal or solid ink, such as 1, 100, 255 or 1023",
+    )
+    group.add_argument(
+        "--reading-scale",
+        metavar="N",
+        type=float,
+        help="a print's Y or reflectance for the perfect white: 1 or 100",
+    )
+    group.add_argument(
+        "--condition",
+        type=str.upper,
+        choices=CONDITIONS,
+        help="the measurement condition to use (default: M1, else M0, else M2)",
+    )
+    group.add_argument(
+        "--illuminant",
+        metavar="NAME",
+        help="the light for a print's spectra, such as D65, A, FL11 or LED-B3 (default: D50)",
+    )
+    group.add_argument(
+        "--observer",
+        choices=OBSERVERS,
+        help="the observer for spectra: CIE 1931 2°, 1964 10°, or 2015 (default: 2)",
+    )
+    group.add_argument(
+        "--columns",
+        metavar="NAMES",
+        help="what each column holds, such as id,R,G,B,X,Y,Z; _ skips a column",
+    )
+    group.add_argument("--table", metavar="N|NAME", help="the one table or sheet to read")
+
+
+def chart_options(arguments: argparse.Namespace) -> ChartOptions:
+    return ChartOptions(
+        kind=arguments.kind,
+        device_scale=arguments.device_scale,
+        reading_scale=arguments.reading_scale,
+        condition=arguments.condition,
+        illuminant=arguments.illuminant,
+        observer=arguments.observer,
+        columns=tuple(re.findall(r"[^,;\s]+", arguments.columns or "")),
+        table=arguments.table,
+        device_values=arguments.device_values,
+        pair_by=arguments.pair_by,
+        average=tuple(arguments.average or ()),
+    )
