@@ -1,0 +1,48 @@
+"""The colours that an image's numbers stand for."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from iccgen.base.errors import InputError
+from iccgen.base.types import Array
+from iccgen.icc.profile import parse_profile
+from iccgen.images.image import Image
+from iccgen.models.device import Device
+from iccgen.models.profiled import profile_device
+from iccgen.models.standard import standard_device
+
+
+def image_device(image: Image) -> Device:
+    """The embedded profile, else sRGB (`image.notes` says so). A grey image's may be RGB."""
+    layout = image.layout
+    if layout.profile:
+        device = profile_device(parse_profile(layout.profile, f"{image.name} (embedded profile)"))
+    elif layout.space == "CMYK":
+        cure = "Embed the profile of the press that it was made for."
+        raise InputError("the CMYK image has no embedded profile", file=image.name, cure=cure)
+    else:
+        device = standard_device("srgb")
+    check_space(image, device.space, "its embedded profile")
+    return device
+
+
+def check_space(image: Image, space: str, what: str) -> None:
+    """Grey passes for RGB; nothing else passes for anything."""
+    if space != image.layout.space and (image.layout.space, space) != ("GRAY", "RGB"):
+        cause = f"the image is {image.layout.space}, but {what} is for {space}"
+        raise InputError(cause, file=image.name)
+
+
+def widened(values: Array, channels: int) -> Array:
+    """Grey values as equal RGB, where three channels are wanted."""
+    return values if values.shape[-1] == channels else np.repeat(values, channels, axis=-1)
+
+
+def lab_strips(image: Image, device: Device | None = None) -> Iterator[Array]:
+    """Rows of Lab, a strip at a time, without the fully transparent pixels."""
+    device = device or image_device(image)
+    for values, alpha in image.strips():
+        rows = values.reshape(-1, values.shape[-1]) if alpha is None else values[alpha[..., 0] > 0]
+        if len(rows):
+            yield device.to_lab(widened(rows, device.channels))

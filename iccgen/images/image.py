@@ -1,0 +1,84 @@
+"""A picture in memory, as integers, and its way out in strips of floating point."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from iccgen.base.errors import InputError
+from iccgen.base.limits import MAX_IMAGE_PIXELS
+from iccgen.base.types import Array
+from iccgen.models.device import CHANNELS
+
+UNTAGGED_NOTE = "the image has no embedded profile and is taken as sRGB"
+_PIXELS_PER_STRIP = 2**18
+
+
+@dataclass(frozen=True)
+class Layout:
+    """All that an image file says, apart from its pixels."""
+
+    height: int
+    width: int
+    space: str
+    """GRAY, RGB or CMYK."""
+    bits: int
+    """8 or 16."""
+    has_alpha: bool = False
+    profile: bytes | None = field(default=None, repr=False)
+    dpi: tuple[float, float] | None = None
+
+    @property
+    def samples(self) -> int:
+        return CHANNELS[self.space] + self.has_alpha
+
+    @property
+    def strip_height(self) -> int:
+        return max(_PIXELS_PER_STRIP // self.width, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Image:
+    """An upright picture."""
+
+    name: str
+    layout: Layout
+    pixels: Array = field(repr=False)
+    """Shaped (height, width, samples), uint8 or uint16, with any alpha last."""
+    premultiplied: bool = False
+    notes: tuple[str, ...] = ()
+    """What the reader assumed, for the user to see."""
+
+    def strips(self) -> Iterator[tuple[Array, Array | None]]:
+        """From the top down: float32 device values 0..1, and alpha 0..1 if there is any."""
+        channels, step = CHANNELS[self.layout.space], self.layout.strip_height
+        top = np.float32(2**self.layout.bits - 1)
+        for start in range(0, self.layout.height, step):
+            strip = self.pixels[start : start + step]
+            values = np.divide(strip[..., :channels], top, order="C")
+            alpha = strip[..., channels:] / top if self.layout.has_alpha else None
+            if self.premultiplied and alpha is not None:
+                values = np.minimum(values / np.maximum(alpha, 1 / top), 1)
+            yield values, alpha
+
+
+@dataclass(frozen=True, eq=False)
+class Stored:
+    """What a decoder finds: pixels shaped (rows, columns, samples), not yet turned upright."""
+
+    pixels: Array
+    space: str
+    profile: bytes | None = None
+    orientation: object = 1
+    """As Exif and TIFF number it."""
+    dpi: tuple[float, float] | None = None
+    premultiplied: bool = False
+    notes: tuple[str, ...] = ()
+
+
+def check_dimensions(width: int, height: int, name: str) -> None:
+    """For a decoder to call before it allocates."""
+    if not 0 < width * height <= MAX_IMAGE_PIXELS:
+        limit = MAX_IMAGE_PIXELS // 10**6
+        cause = f"the image is {width} x {height} pixels; the limit is {limit} megapixels"
+        raise InputError(cause, file=name)

@@ -1,0 +1,49 @@
+"""JPEG, through Pillow."""
+
+from collections.abc import Iterable
+from typing import Any, BinaryIO
+
+import numpy as np
+import PIL.ExifTags
+import PIL.Image
+from PIL.JpegImagePlugin import JpegImageFile
+
+from iccgen.base.errors import InputError
+from iccgen.base.types import Array
+from iccgen.images.image import Layout, Stored, check_dimensions
+from iccgen.models.device import CHANNELS
+
+_MODES = {"GRAY": "L", "RGB": "RGB", "CMYK": "CMYK"}
+_QUALITY = 95
+_ROWS_PER_COPY = 64
+
+
+def read_jpeg(stream: BinaryIO, name: str) -> Stored:
+    # Opened by class: PIL.Image.open has a size limit of its own, below ours.
+    picture = JpegImageFile(stream)
+    width, height = picture.size
+    check_dimensions(width, height, name)
+    if "icc_profile" in picture.info and not picture.info["icc_profile"]:
+        raise InputError("a part of the embedded profile is missing", file=name)
+    space = "GRAY" if picture.mode == "L" else picture.mode
+    pixels = np.empty((height, width, CHANNELS[space]), np.uint8)
+    for top in range(0, height, _ROWS_PER_COPY):
+        part = picture.crop((0, top, width, min(top + _ROWS_PER_COPY, height)))
+        pixels[top : top + _ROWS_PER_COPY] = np.atleast_3d(np.asarray(part))
+    orientation = picture.getexif().get(PIL.ExifTags.Base.Orientation)
+    info = picture.info
+    return Stored(pixels, space, info.get("icc_profile"), orientation, info.get("dpi"))
+
+
+def write_jpeg(stream: BinaryIO, layout: Layout, strips: Iterable[Array]) -> None:
+    """At high quality and without chroma subsampling, which would undo careful colour."""
+    mode, top = _MODES[layout.space], 0
+    picture = PIL.Image.new(mode, (layout.width, layout.height))
+    for strip in strips:
+        part = PIL.Image.frombytes(mode, (layout.width, len(strip)), strip.tobytes())
+        picture.paste(part, (0, top))
+        top += len(strip)
+    options: dict[str, Any] = {"dpi": layout.dpi} if layout.dpi else {}
+    picture.save(
+        stream, "JPEG", quality=_QUALITY, subsampling=0, icc_profile=layout.profile, **options
+    )

@@ -1,0 +1,59 @@
+"""Image files, written strip by strip in the format that their name ends in."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from iccgen.base.errors import InputError
+from iccgen.base.files import atomic_output
+from iccgen.base.types import Array, PathLike
+from iccgen.images.image import Layout
+
+_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".tif": "TIFF", ".tiff": "TIFF"}
+_JPEG_SIDE = 65500
+_JPEG_PROFILE_BYTES = 255 * 65519
+_PILLOW_PNG_PROFILE_BYTES = 2**20
+
+
+def output_format(path: PathLike) -> str:
+    kind = _FORMATS.get(Path(path).suffix.lower())
+    if kind is None:
+        cure = f"End the name in one of {', '.join(_FORMATS)}."
+        raise InputError("the name tells no image format", file=path, cure=cure)
+    return kind
+
+
+def obstacle(kind: str, layout: Layout) -> str | None:
+    """Why this format cannot hold the image, if it cannot."""
+    if kind == "PNG" and layout.space == "CMYK":
+        return "a PNG cannot hold CMYK"
+    if kind != "JPEG":
+        return None
+    if layout.has_alpha:
+        return "a JPEG cannot hold the image's alpha"
+    if layout.bits > 8:
+        return "a JPEG cannot hold 16 bits"
+    if max(layout.width, layout.height) > _JPEG_SIDE:
+        return f"a JPEG cannot be over {_JPEG_SIDE} pixels a side"
+    if len(layout.profile or b"") > _JPEG_PROFILE_BYTES:
+        return "a JPEG cannot hold so large a profile"
+    return None
+
+
+def write_image(path: PathLike, layout: Layout, strips: Iterable[Array]) -> list[str]:
+    """Write integer strips of `layout.strip_height` rows, and return any warnings."""
+    kind = output_format(path)
+    if cause := obstacle(kind, layout):
+        raise InputError(cause, file=path, cure="Write a .tif.")
+    if kind == "PNG":
+        from iccgen.images.png import write_png as encoder
+    elif kind == "JPEG":
+        from iccgen.images.jpeg import write_jpeg as encoder
+    else:
+        from iccgen.images.tiff import write_tiff as encoder
+    with atomic_output(path) as stream:
+        encoder(stream, layout, strips)
+    if kind == "PNG" and len(layout.profile or b"") > _PILLOW_PNG_PROFILE_BYTES:
+        return [
+            f"{path}: Pillow refuses a PNG whose profile is over 1 MB; a .tif has no such limit"
+        ]
+    return []
