@@ -3,11 +3,12 @@
 import numpy as np
 
 from iccgen.base.sampling import unit_lattice
-from iccgen.base.types import Array
 from iccgen.gamut.envelope import chord_distance, outer_envelope
+from iccgen.gamut.hulls import THINNEST
 from iccgen.gamut.inks import ink_edges, ink_sheets
 from iccgen.gamut.mesh import Gamut
 from iccgen.gamut.topology import (
+    Mesh,
     cube_surface,
     globe,
     grid_triangles,
@@ -15,9 +16,6 @@ from iccgen.gamut.topology import (
     unique_edges,
 )
 from iccgen.models.device import Device
-
-THINNEST = 1e-3
-"""The radius given to a gamut of greys, so that it still has an inside."""
 
 _TOLERANCE = 0.04
 _ROUNDS = 5
@@ -59,7 +57,7 @@ def folded_share(device: Device) -> float:
     return float(backward / forward) if forward > 1 else 0.0
 
 
-def _cube_faces(device: Device) -> tuple[Array, Array]:
+def _cube_faces(device: Device) -> Mesh:
     """The six faces, with each edge halved until it follows the device."""
     values, triangles = cube_surface(17)
     lab = device.to_lab(values)
@@ -83,7 +81,7 @@ def _cube_faces(device: Device) -> tuple[Array, Array]:
     return lab, np.vstack([*finished, triangles])
 
 
-def _lattice_envelope(device: Device) -> tuple[Array, Array]:
+def _lattice_envelope(device: Device) -> Mesh:
     """The envelope of planes right through the cube, since a fold brings inner colours out."""
     size = 33
     lab = device.to_lab(unit_lattice(size, 3)).reshape(-1, 3)
@@ -99,7 +97,7 @@ def _lattice_envelope(device: Device) -> tuple[Array, Array]:
     return outer_envelope(lab, grid_triangles(planes), device.to_lab(np.vstack(edges)))
 
 
-def _grey_thread(device: Device) -> tuple[Array, Array]:
+def _grey_thread(device: Device) -> Mesh:
     lab = device.to_lab(np.linspace(0, 1, 65)[:, None])
     lab = lab[np.unique(lab[:, 0], return_index=True)[1]]
     around = THINNEST * np.array([[0, 1, 0], [0, 0, 1], [0, -1, 0], [0, 0, -1]])

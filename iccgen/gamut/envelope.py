@@ -11,8 +11,9 @@ import numpy as np
 
 from iccgen.base.types import Array
 from iccgen.color.lab import lab_to_xyz, xyz_to_lab
+from iccgen.gamut.hulls import hull_triangles
 from iccgen.gamut.search import ray_crossings
-from iccgen.gamut.topology import unique_edges, without_unused
+from iccgen.gamut.topology import Mesh, unique_edges, without_unused
 from iccgen.gamut.tree import build_tree
 
 _POWER = 0.6
@@ -20,18 +21,6 @@ _FLARE = 0.004  # keeps the slope of the power finite at black
 _TOLERANCE = 0.06
 _RIDGE_DEPTH = 0.03
 _ROUNDS = 3
-
-
-def hull_triangles(points: Array) -> Array:
-    """The convex hull's triangles, all wound the same way."""
-    from scipy.spatial import ConvexHull
-
-    # Joggled input gives true triangles where points are coplanar. Qhull's seed is fixed.
-    hull = ConvexHull(points, qhull_options="QJ Pp")
-    triangles = hull.simplices.astype(np.int64)
-    a, b, c = points[triangles.T]
-    inward = (np.cross(b - a, c - a) * hull.equations[:, :3]).sum(axis=1) < 0
-    return np.where(inward[:, None], triangles[:, ::-1], triangles)
 
 
 def chord_distance(points: Array, starts: Array, ends: Array) -> Array:
@@ -72,7 +61,7 @@ class _View:
         return xyz_to_lab(np.copysign(abs(straight) ** (1 / _POWER), straight) - _FLARE)
 
 
-def outer_envelope(vertices: Array, triangles: Array, ridges: Array) -> tuple[Array, Array]:
+def outer_envelope(vertices: Array, triangles: Array, ridges: Array) -> Mesh:
     """Vertices and triangles of the closed surface round a heap of triangles in Lab.
 
     `ridges` are close-set colours along the lines where the surface may have a sharp edge.

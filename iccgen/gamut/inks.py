@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from iccgen.base.types import Array
-from iccgen.gamut.topology import grid_triangles
+from iccgen.gamut.topology import Mesh, grid_triangles
 from iccgen.models.inking import Inking
 
 _FACE_STEPS = 20
@@ -50,7 +50,7 @@ def _quadrilaterals(face: Array) -> list[Array]:
     return [ring[[0, i, i + 1, min(i + 2, len(ring) - 1)]] for i in range(1, len(ring) - 1, 2)]
 
 
-def ink_sheets(inking: Inking | None) -> tuple[Array, Array]:
+def ink_sheets(inking: Inking | None) -> Mesh:
     """Ink values over every two-dimensional face, and triangles between them."""
     patches = np.array([patch for face in _faces(inking, 2) for patch in _quadrilaterals(face)])
     u = np.linspace(0, 1, _FACE_STEPS + 1)[:, None]

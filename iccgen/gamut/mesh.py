@@ -51,7 +51,8 @@ class Gamut:
         return as_rows(self.vertices[self.triangles].reshape(-1, 9), 9)
 
     @cached_property
-    def _tree(self) -> Tree:
+    def tree(self) -> Tree:
+        """The index of the triangles, for searches under other measures of distance."""
         return build_tree(self._corners)
 
     @cached_property
@@ -72,7 +73,7 @@ class Gamut:
 
         `metric` is one 3×3 matrix W, or one per colour. Without it the distance is ΔE76.
         """
-        return nearest_points(self._tree, as_rows(lab, 3), metric).reshape(np.shape(lab))
+        return nearest_points(self.tree, as_rows(lab, 3), metric).reshape(np.shape(lab))
 
     def clip(self, lab: ArrayLike) -> Array:
         """The colours, with those outside moved to the nearest surface point."""
@@ -84,7 +85,7 @@ class Gamut:
 
     def ray(self, origins: ArrayLike, directions: ArrayLike, last: bool = False) -> Array:
         """The first or last t ≥ 0 with origin + t·direction on the surface, or infinity."""
-        return ray_crossings(self._tree, np.asarray(origins), np.asarray(directions), last)
+        return ray_crossings(self.tree, np.asarray(origins), np.asarray(directions), last)
 
     def transformed(self, function: Transform) -> "Gamut":
         """The gamut with every colour moved by a continuous, one-to-one function of rows.

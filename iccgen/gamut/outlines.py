@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from iccgen.base.types import Array
 from iccgen.gamut.mesh import Gamut
@@ -54,11 +53,6 @@ def cusps(gamut: Gamut, count: int = 360) -> Array:
     result = np.full((count, 3), np.nan)
     result[found] = points[order[best]]
     return result
-
-
-def reach(gamut: Gamut, origins: ArrayLike, directions: ArrayLike) -> Array:
-    """How far along each direction the gamut extends at most. Zero if the ray misses it."""
-    return np.nan_to_num(gamut.ray(origins, directions, last=True), posinf=0.0)
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,23 @@ from iccgen.base.jit import as_rows, in_slices, inner, kernel
 from iccgen.base.types import Array
 from iccgen.gamut.tree import Tree, Vector, along, cross, dot, matrix_at, times, vector_at
 
-STACK = 64
 _EDGE_OVERLAP = 1e-9  # neighbouring triangles overlap by this share, so no ray slips between them
+
+
+def new_stack() -> tuple[Array, Array]:
+    """Room for the nodes that a search has yet to open, and for their bounds."""
+    return np.empty(64, np.int64), np.empty(64)
+
+
+@inner
+def push_children(
+    nodes: Array, bounds: Array, top: int, node: int, left: float, right: float
+) -> int:
+    """Stack a node's children with the more promising one on top. Returns the new height."""
+    near = 2 * node + (right < left)
+    nodes[top], bounds[top] = near ^ 1, max(left, right)
+    nodes[top + 1], bounds[top + 1] = near, min(left, right)
+    return top + 2
 
 
 @inner
@@ -104,10 +119,7 @@ def _nearest_rows(
             if 2 * node < len(boxes):
                 left = box_bound(boxes, 2 * node, point, tensor, weighted)
                 right = box_bound(boxes, 2 * node + 1, point, tensor, weighted)
-                near = 2 * node + (right < left)
-                nodes[top], bounds[top] = near ^ 1, max(left, right)
-                nodes[top + 1], bounds[top + 1] = near, min(left, right)
-                top += 2
+                top = push_children(nodes, bounds, top, node, left, right)
                 continue
             for k in range(spans[node, 0], spans[node, 1]):
                 a, b, c = matrix_at(corners, k)
@@ -133,8 +145,7 @@ def nearest_points(tree: Tree, points: Array, metric: Array | None) -> Array:
 
     def work(rows: slice) -> None:
         own = weights if len(weights) == 1 else weights[rows]
-        stack = np.empty(STACK, np.int64), np.empty(STACK)
-        _nearest_rows(*tree, points[rows], own, metric is not None, *stack, result[rows])
+        _nearest_rows(*tree, points[rows], own, metric is not None, *new_stack(), result[rows])
 
     in_slices(work, len(points))
     return result
@@ -154,7 +165,7 @@ def _box_entry(boxes: Array, node: int, origin: Vector, step: Vector, floor: flo
 
 
 @inner
-def _crossing(corners: Array, row: int, origin: Vector, step: Vector) -> float:
+def crossing(corners: Array, row: int, origin: Vector, step: Vector) -> float:
     """Where the line meets the triangle (Möller and Trumbore), or infinity."""
     a, b, c = matrix_at(corners, row)
     ab, ac, offset = along(b, a, -1.0), along(c, a, -1.0), along(origin, a, -1.0)
@@ -177,7 +188,7 @@ def _ray_rows(
     steps: Array,
     last: bool,
     nodes: Array,
-    entries: Array,
+    bounds: Array,
     result: Array,
 ) -> None:
     # The last crossing is the first one of the reversed line, coming in from infinity.
@@ -189,22 +200,19 @@ def _ray_rows(
             along((0.0, 0.0, 0.0), vector_at(steps, i, 0), sign),
         )
         best = ceiling
-        nodes[0], entries[0], top = 1, floor, 1
+        nodes[0], bounds[0], top = 1, floor, 1
         while top:
             top -= 1
             node = nodes[top]
-            if entries[top] >= best:
+            if bounds[top] >= best:
                 continue
             if 2 * node < len(boxes):
                 left = _box_entry(boxes, 2 * node, origin, step, floor)
                 right = _box_entry(boxes, 2 * node + 1, origin, step, floor)
-                near = 2 * node + (right < left)
-                nodes[top], entries[top] = near ^ 1, max(left, right)
-                nodes[top + 1], entries[top + 1] = near, min(left, right)
-                top += 2
+                top = push_children(nodes, bounds, top, node, left, right)
                 continue
             for k in range(spans[node, 0], spans[node, 1]):
-                t = _crossing(corners, k, origin, step)
+                t = crossing(corners, k, origin, step)
                 if floor <= t < best:
                     best = t
         result[i] = max(sign * best, 0.0) if best < ceiling else math.inf
@@ -217,8 +225,7 @@ def ray_crossings(tree: Tree, origins: Array, directions: Array, last: bool) -> 
     result = np.empty(len(starts))
 
     def work(rows: slice) -> None:
-        stack = np.empty(STACK, np.int64), np.empty(STACK)
-        _ray_rows(*tree, starts[rows], steps[rows], last, *stack, result[rows])
+        _ray_rows(*tree, starts[rows], steps[rows], last, *new_stack(), result[rows])
 
     in_slices(work, len(starts))
     return result.reshape(origins.shape[:-1])

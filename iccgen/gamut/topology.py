@@ -1,8 +1,13 @@
 """Triangulations that depend on no colour: grids, spheres, the cube's surface and edge splits."""
 
+from typing import TypeAlias
+
 import numpy as np
 
 from iccgen.base.types import Array
+
+Mesh: TypeAlias = tuple[Array, Array]
+"""Vertices, and triangles as rows of three vertex numbers."""
 
 
 def grid_triangles(numbers: Array) -> Array:
@@ -12,7 +17,7 @@ def grid_triangles(numbers: Array) -> Array:
     return np.stack([a, b, c, a, c, d], axis=-1).reshape(-1, 3)
 
 
-def globe(rings: Array, bottom: Array, top: Array) -> tuple[Array, Array]:
+def globe(rings: Array, bottom: Array, top: Array) -> Mesh:
     """Vertices and triangles of closed rings (levels, hues, 3), with a pole at each end."""
     levels, hues = rings.shape[:2]
     count = levels * hues
@@ -26,7 +31,7 @@ def globe(rings: Array, bottom: Array, top: Array) -> tuple[Array, Array]:
     )
 
 
-def cube_surface(size: int) -> tuple[Array, Array]:
+def cube_surface(size: int) -> Mesh:
     """The surface points of a size³ lattice in the unit cube, and triangles that close it."""
     on_surface = np.ones((size,) * 3, bool)
     on_surface[1:-1, 1:-1, 1:-1] = False
@@ -62,7 +67,7 @@ def split_triangles(triangles: Array, middles: Array) -> Array:
     return np.vstack([points[cuts == n][:, cut].reshape(-1, 3) for n, cut in enumerate(patterns)])
 
 
-def without_unused(vertices: Array, triangles: Array) -> tuple[Array, Array]:
+def without_unused(vertices: Array, triangles: Array) -> Mesh:
     """The same mesh with only the vertices that its triangles use."""
     used, renumbered = np.unique(triangles, return_inverse=True)
     return vertices[used], renumbered.reshape(-1, 3)

@@ -4,9 +4,10 @@ import numpy as np
 
 from iccgen.base.types import Array
 from iccgen.gamut.mesh import Gamut
-from iccgen.gamut.outlines import GreyLine, reach
+from iccgen.gamut.outlines import GreyLine
 from iccgen.mapping.base import Mapping
-from iccgen.mapping.radial import CuspLightness, hue_of, polar, soft_clip
+from iccgen.mapping.radial import cusp_lightness, hue_of, polar, soft_clip
+from iccgen.mapping.reach import exact_reach, steady_reach
 
 _NEAR_GREY = 10.0
 
@@ -17,22 +18,25 @@ class FocalPoint(Mapping):
     Chroma 0 with `knee` 0 is Morovic's CUSP. The further out the point, the less lightness moves.
     """
 
-    def __init__(self, source: Gamut, destination: Gamut, chroma: float, knee: float) -> None:
+    def __init__(
+        self, source: Gamut, destination: Gamut, chroma: float, knee: float, steady: bool = False
+    ) -> None:
         super().__init__(source, destination)
         self.chroma, self.knee, self.is_clip = chroma, knee, knee == 1
-        self._greys, self._cusp = GreyLine.of(destination), CuspLightness(destination)
+        self._reach = steady_reach if steady or knee < 1 else exact_reach
+        self._greys, self._cusp = GreyLine.of(destination), cusp_lightness(destination)
 
     def move(self, lab: Array) -> Array:
         chroma, focus = np.hypot(lab[:, 1], lab[:, 2]), self._cusp(hue_of(lab))
         if not self.is_clip:
             # Greys have no hue, so all hues must agree on how they are compressed.
-            mean = self._cusp.table.mean()
+            mean = self._cusp.values.mean()
             focus = mean + (focus - mean) * np.minimum(chroma / _NEAR_GREY, 1)
         if self.chroma:
             # Radii count from where the line meets the greys, so that no colour crosses them.
             focus += (lab[:, 0] - focus) * self.chroma / (self.chroma - chroma)
         origin = self._greys.at(focus)
         radius, outward = polar(lab - origin)
-        extent = radius if self.is_clip else reach(self.source, origin, outward)
-        limit = reach(self.destination, origin, outward)
+        extent = radius if self.is_clip else self._reach(self.source, origin, outward)
+        limit = self._reach(self.destination, origin, outward)
         return origin + outward * soft_clip(radius, extent, limit, self.knee)[:, None]

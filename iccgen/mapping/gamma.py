@@ -8,9 +8,10 @@ from iccgen.base.sampling import spread
 from iccgen.base.types import Array
 from iccgen.color.lab import lch_to_lab
 from iccgen.gamut.mesh import Gamut
-from iccgen.gamut.outlines import GreyLine, reach
+from iccgen.gamut.outlines import GreyLine
 from iccgen.mapping.base import Mapping
 from iccgen.mapping.radial import hue_of, polar
+from iccgen.mapping.reach import steady_reach
 
 FocalCurve: TypeAlias = tuple[Array, Array]
 """Rising lightnesses of colours, and those of their focal points."""
@@ -79,12 +80,14 @@ class GammaCompression(Mapping):
 
     def _reach(self, shell: Gamut, origin: Array, outward: Array) -> Array:
         if self.leaves is None:
-            return reach(shell, origin, outward)
+            return steady_reach(shell, origin, outward)
         width = 360 / self.leaves
         leaf, share = np.divmod((hue_of(outward) - _FIRST_LEAF) / width, 1)
         rise, run = outward[:, 0], np.hypot(outward[:, 1], outward[:, 2])
         before, after = (
-            reach(shell, origin, lch_to_lab(np.column_stack([rise, run, _FIRST_LEAF + width * n])))
+            steady_reach(
+                shell, origin, lch_to_lab(np.column_stack([rise, run, _FIRST_LEAF + width * n]))
+            )
             for n in (leaf, leaf + 1)
         )
         return before + share * (after - before)

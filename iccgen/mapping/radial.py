@@ -21,25 +21,27 @@ def polar(offsets: Array) -> tuple[Array, Array]:
     return lengths, directions
 
 
-def blur(values: Array, sigma: float, axis: int, circular: bool) -> Array:
-    """A Gaussian blur along one axis, with `sigma` in samples."""
-    count = values.shape[axis]
-    gaps = abs(np.arange(count)[:, None] - np.arange(count))
-    weights = np.exp(-0.5 * ((np.minimum(gaps, count - gaps) if circular else gaps) / sigma) ** 2)
-    weights /= weights.sum(axis=1, keepdims=True)
-    return np.moveaxis(np.einsum("ij,j...->i...", weights, np.moveaxis(values, axis, 0)), 0, axis)
+class HueCurve:
+    """A smoothed function of hue, from its values at whole degrees."""
 
+    def __init__(self, values: Array, smoothing: float) -> None:
+        from scipy.ndimage import gaussian_filter1d
 
-class CuspLightness:
-    """The lightness of a gamut's most chromatic colour, as a function of hue."""
-
-    def __init__(self, gamut: Gamut) -> None:
-        middle = 0.5 * (gamut.white[0] + gamut.black[0])
-        # On a blunt ridge the cusp hops from hue to hue, which would show as a seam.
-        self.table = blur(np.nan_to_num(cusps(gamut)[:, 0], nan=middle), 1.0, 0, circular=True)
+        self.values = gaussian_filter1d(values, smoothing, mode="wrap")
 
     def __call__(self, hue: Array) -> Array:
-        return np.interp(hue, _HUES, self.table, period=360)
+        return np.interp(hue, _HUES, self.values, period=360)
+
+
+def filled_cusps(gamut: Gamut) -> Array:
+    """The cusp at each whole degree, or a middle grey where the gamut has no such hue."""
+    found = cusps(gamut)
+    return np.where(np.isnan(found), [0.5 * (gamut.white[0] + gamut.black[0]), 0, 0], found)
+
+
+def cusp_lightness(gamut: Gamut) -> HueCurve:
+    # On a blunt ridge the cusp hops from hue to hue, which would show as a seam.
+    return HueCurve(filled_cusps(gamut)[:, 0], smoothing=1.0)
 
 
 def soft_clip(radius: Array, source: Array, destination: Array, knee_share: float) -> Array:

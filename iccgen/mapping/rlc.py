@@ -6,9 +6,10 @@ import numpy as np
 
 from iccgen.base.types import Array
 from iccgen.gamut.mesh import Gamut
-from iccgen.gamut.outlines import GreyLine, reach
+from iccgen.gamut.outlines import GreyLine
 from iccgen.mapping.base import Mapping
-from iccgen.mapping.radial import CuspLightness, hue_of, polar, soft_clip
+from iccgen.mapping.radial import cusp_lightness, hue_of, polar, soft_clip
+from iccgen.mapping.reach import exact_reach, steady_reach
 
 _REFERENCE_CHROMA = 128 * math.sqrt(2)
 _FADE_CHROMA = 10.0
@@ -20,16 +21,21 @@ class RelativeLightnessChange(Mapping):
     `alpha` is the lightness change in percent. `knee` is the paper's λ: 1 clips, 0 is linear.
     """
 
-    def __init__(self, source: Gamut, destination: Gamut, alpha: float, knee: float) -> None:
+    def __init__(
+        self, source: Gamut, destination: Gamut, alpha: float, knee: float, steady: bool = False
+    ) -> None:
         super().__init__(source, destination)
         self.alpha, self.knee, self.is_clip = alpha, knee, knee == 1
-        self._greys, self._cusp = GreyLine.of(destination), CuspLightness(destination)
+        self._reach = steady_reach if steady or knee < 1 else exact_reach
+        self._greys, self._cusp = GreyLine.of(destination), cusp_lightness(destination)
 
     def move(self, lab: Array) -> Array:
         lightness, grey = lab[:, 0], self._greys.at(lab[:, 0])
         chroma, outward = polar((lab - grey) * [0, 1, 1])
-        limit = reach(self.destination, grey, outward)
-        extent = chroma if self.is_clip else np.maximum(reach(self.source, grey, outward), chroma)
+        limit = self._reach(self.destination, grey, outward)
+        extent = (
+            chroma if self.is_clip else np.maximum(self._reach(self.source, grey, outward), chroma)
+        )
         if self.alpha:
             # The paper does nothing where the source fits. Fading out towards there avoids a seam.
             excess = np.clip((extent - limit) / _FADE_CHROMA, 0, 1)
@@ -38,5 +44,5 @@ class RelativeLightnessChange(Mapping):
             change = self.alpha / 100 * share * (self._cusp(hue_of(outward)) - lightness)
             grey = self._greys.at(lightness + change)
             # Equation 3 as printed keeps the old boundary in one term, and so leaves the gamut.
-            limit = reach(self.destination, grey, outward)
+            limit = self._reach(self.destination, grey, outward)
         return grey + outward * soft_clip(chroma, extent, limit, self.knee)[:, None]

@@ -1,0 +1,155 @@
+"""The surface point with the least colour difference, for formulas that are not a scaled Lab.
+
+The search opens a box unless the formula's value and slope at its centre rule it out, and ends on
+triangles, where the squared difference is all but quadratic.
+"""
+
+import math
+from enum import IntEnum
+
+import numpy as np
+
+from iccgen.base.jit import as_rows, in_slices, inner, kernel
+from iccgen.base.types import Array
+from iccgen.color.difference import chroma_saturation, de2000_scalar
+from iccgen.gamut.mesh import Gamut
+from iccgen.gamut.search import new_stack, push_children
+from iccgen.gamut.tree import Vector, along, dot, matrix_at, vector_at
+
+
+class Formula(IntEnum):
+    """Each takes three parameters per colour."""
+
+    LCH = 0
+    """ΔL*, ΔC* and ΔH*, each divided by its parameter."""
+    SIMULATED_94 = 1
+    """Morovic and Sun's equation 8. The second and third parameters are X and Y."""
+    SIMULATED_2000 = 2
+    """Their equation 10, likewise."""
+    DE2000 = 3
+
+
+_STEP = 1e-3
+_BEND = 0.25  # the allowance for a formula's curvature, which is greatest near the greys
+
+
+@kernel  # not inlined: the search calls it from many places
+def _difference(formula: int, parameters: Vector, p: Vector, q: Vector) -> float:
+    if formula == Formula.DE2000:
+        return de2000_scalar(p[0], p[1], p[2], q[0], q[1], q[2])
+    dl, da, db = along(q, p, -1.0)
+    c1, c2 = math.sqrt(p[1] * p[1] + p[2] * p[2]), math.sqrt(q[1] * q[1] + q[2] * q[2])
+    if formula == Formula.LCH:
+        dh = math.sqrt(max(da * da + db * db - (c2 - c1) ** 2, 0.0))
+        terms = dl / parameters[0], (c2 - c1) / parameters[1], dh / parameters[2]
+        return math.sqrt(dot(terms, terms))
+    if formula == Formula.SIMULATED_94:
+        chroma = math.sqrt(c1 * c2)
+    else:
+        chroma, offset = 0.5 * (c1 + c2), (0.5 * (p[0] + q[0]) - 50.0) ** 2
+        dl /= 1.0 + 0.015 * offset / math.sqrt(20.0 + offset)
+        da *= 1.5 - 0.5 * chroma_saturation(chroma)
+    terms = dl, da / (1.0 + parameters[1] * chroma), db / (1.0 + parameters[2] * chroma)
+    return math.sqrt(dot(terms, terms))
+
+
+@inner
+def _box_bound(boxes: Array, node: int, formula: int, parameters: Vector, p: Vector) -> float:
+    axes, half = matrix_at(boxes, node), vector_at(boxes, node, 12)
+    x, y, z = vector_at(boxes, node, 9)
+    centre = along(along(along((0.0, 0.0, 0.0), axes[0], x), axes[1], y), axes[2], z)
+    value = _difference(formula, parameters, p, centre)
+    fall = 0.0
+    for axis in range(3):
+        beside = _difference(formula, parameters, p, along(centre, axes[axis], _STEP))
+        fall += abs(beside - value) / _STEP * half[axis]
+    size, chroma = dot(half, half), math.sqrt(centre[1] * centre[1] + centre[2] * centre[2])
+    steepness = 1.0 / min(parameters[1], parameters[2]) if formula == Formula.LCH else 1.0
+    return value - fall - steepness * _BEND * size / (0.25 * math.sqrt(size) + chroma)
+
+
+@inner
+def _least_on_edge(start: float, middle: float, end: float) -> tuple[float, float]:
+    """The least value of the parabola through three even samples, and where in 0..1 it is."""
+    bend, slope = 2.0 * (start + end) - 4.0 * middle, 4.0 * middle - 3.0 * start - end
+    t = min(max(-0.5 * slope / bend, 0.0), 1.0) if bend > 0.0 else (1.0 if end < start else 0.0)
+    return start + t * (slope + t * bend), t
+
+
+@inner
+def _least_on_triangle(
+    formula: int, parameters: Vector, p: Vector, a: Vector, ab: Vector, ac: Vector
+) -> tuple[float, float]:
+    """The weights of ab and ac where a quadratic through six squared differences is least."""
+    at_a = _difference(formula, parameters, p, a) ** 2
+    at_b = _difference(formula, parameters, p, along(a, ab, 1.0)) ** 2
+    at_c = _difference(formula, parameters, p, along(a, ac, 1.0)) ** 2
+    at_ab = _difference(formula, parameters, p, along(a, ab, 0.5)) ** 2
+    at_ac = _difference(formula, parameters, p, along(a, ac, 0.5)) ** 2
+    at_bc = _difference(formula, parameters, p, along(along(a, ab, 0.5), ac, 0.5)) ** 2
+    uu, vv = 4.0 * (at_a + at_b) - 8.0 * at_ab, 4.0 * (at_a + at_c) - 8.0 * at_ac
+    uv = 4.0 * (at_a + at_bc - at_ab - at_ac)
+    du, dv = 4.0 * at_ab - 3.0 * at_a - at_b, 4.0 * at_ac - 3.0 * at_a - at_c
+    determinant = uu * vv - uv * uv
+    if uu > 0.0 and determinant > 0.0:
+        u, v = (uv * dv - vv * du) / determinant, (uv * du - uu * dv) / determinant
+        if u >= 0.0 and v >= 0.0 and u + v <= 1.0:
+            return u, v
+    first, s = _least_on_edge(at_a, at_ab, at_b)
+    second, t = _least_on_edge(at_a, at_ac, at_c)
+    third, w = _least_on_edge(at_b, at_bc, at_c)
+    if first <= min(second, third):
+        return s, 0.0
+    return (0.0, t) if second <= third else (1.0 - w, w)
+
+
+@kernel
+def _search_rows(
+    boxes: Array,
+    spans: Array,
+    corners: Array,
+    formula: int,
+    parameter_rows: Array,
+    points: Array,
+    nodes: Array,
+    bounds: Array,
+    result: Array,
+) -> None:
+    for i in range(len(points)):
+        p, parameters = vector_at(points, i, 0), vector_at(parameter_rows, i, 0)
+        winner = vector_at(result, i, 0)
+        best = _difference(formula, parameters, p, winner)
+        nodes[0], bounds[0], top = 1, 0.0, 1
+        while top:
+            top -= 1
+            node = nodes[top]
+            if bounds[top] >= best:
+                continue
+            if 2 * node < len(boxes):
+                left = _box_bound(boxes, 2 * node, formula, parameters, p)
+                right = _box_bound(boxes, 2 * node + 1, formula, parameters, p)
+                top = push_children(nodes, bounds, top, node, left, right)
+                continue
+            for k in range(spans[node, 0], spans[node, 1]):
+                a, b, c = matrix_at(corners, k)
+                ab, ac = along(b, a, -1.0), along(c, a, -1.0)
+                u, v = _least_on_triangle(formula, parameters, p, a, ab, ac)
+                q = along(along(a, ab, u), ac, v)
+                value = _difference(formula, parameters, p, q)
+                if value < best:
+                    best, winner = value, q
+        result[i, 0], result[i, 1], result[i, 2] = winner
+
+
+def least_difference(
+    gamut: Gamut, lab: Array, formula: Formula, parameters: Array, start: Array
+) -> Array:
+    """For each row, the surface point that the formula finds nearest. `start` is a first guess."""
+    points, result, tree = as_rows(lab, 3), as_rows(start, 3).copy(), gamut.tree
+    own = as_rows(np.broadcast_to(parameters, points.shape).copy(), 3)
+
+    def work(rows: slice) -> None:
+        _search_rows(*tree, int(formula), own[rows], points[rows], *new_stack(), result[rows])
+
+    in_slices(work, len(points), 512)
+    return result

@@ -1,0 +1,107 @@
+"""How far a gamut extends along rays."""
+
+import math
+
+import numpy as np
+
+from iccgen.base.jit import as_rows, in_slices, inner, kernel
+from iccgen.base.types import Array
+from iccgen.gamut.mesh import Gamut
+from iccgen.gamut.search import crossing, new_stack, push_children
+from iccgen.gamut.tree import Vector, along, dot, matrix_at, times, vector_at
+
+STEEPEST = 10.0
+"""The most that a steady reach changes when its ray moves sideways by one unit."""
+
+
+def exact_reach(gamut: Gamut, origins: Array, directions: Array) -> Array:
+    """The distance to each ray's last crossing of the surface. Zero if there is none."""
+    return np.nan_to_num(gamut.ray(origins, directions, last=True), posinf=0.0)
+
+
+def steady_reach(gamut: Gamut, origins: Array, directions: Array) -> Array:
+    """The same, without jumps where a ray grazes the surface, as below a display's yellow.
+
+    Every point of the gamut counts, by its distance along the ray less STEEPEST times its distance
+    from it. Where the surface meets the ray at more than 6°, the best point is the crossing.
+    Directions are unit vectors.
+    """
+    starts, steps, tree = as_rows(origins, 3), as_rows(directions, 3), gamut.tree
+    result = np.empty(len(starts))
+    in_slices(
+        lambda rows: _steady_rows(*tree, starts[rows], steps[rows], *new_stack(), result[rows]),
+        len(starts),
+    )
+    return result
+
+
+@inner
+def _box_score(boxes: Array, node: int, origin: Vector, step: Vector) -> float:
+    """No point of the box scores more: the score is concave, so any tangent plane is above it."""
+    axes, half = matrix_at(boxes, node), vector_at(boxes, node, 12)
+    centre, ahead = along(vector_at(boxes, node, 9), times(axes, origin), -1.0), times(axes, step)
+    # The tangent is taken at about the box's nearest point to the ray.
+    gap = along(centre, ahead, -dot(centre, ahead))
+    near = (
+        centre[0] - min(max(gap[0], -half[0]), half[0]),
+        centre[1] - min(max(gap[1], -half[1]), half[1]),
+        centre[2] - min(max(gap[2], -half[2]), half[2]),
+    )
+    aside = along(near, ahead, -dot(near, ahead))
+    slope = along(ahead, aside, -STEEPEST / (math.sqrt(dot(aside, aside)) + 1e-9))
+    return min(
+        dot(slope, centre) + dot((abs(slope[0]), abs(slope[1]), abs(slope[2])), half),
+        dot(ahead, centre) + dot((abs(ahead[0]), abs(ahead[1]), abs(ahead[2])), half),
+    )
+
+
+@inner
+def _edge_score(start: Vector, edge: Vector, step: Vector) -> float:
+    ahead, gain = dot(start, step), dot(edge, step)
+    aside, drift = along(start, step, -ahead), along(edge, step, -gain)
+    rate = dot(drift, drift)
+    spare = STEEPEST * STEEPEST * rate - gain * gain
+    share = 1.0 if gain > 0.0 else 0.0
+    if spare > 1e-20:
+        closest = -dot(aside, drift) / rate
+        miss = along(aside, drift, closest)
+        share = min(max(closest + gain * math.sqrt(dot(miss, miss) / (rate * spare)), 0.0), 1.0)
+    aside = along(aside, drift, share)
+    return ahead + share * gain - STEEPEST * math.sqrt(dot(aside, aside))
+
+
+@kernel
+def _steady_rows(
+    boxes: Array,
+    spans: Array,
+    corners: Array,
+    origins: Array,
+    steps: Array,
+    nodes: Array,
+    bounds: Array,
+    result: Array,
+) -> None:
+    for i in range(len(origins)):
+        origin, step = vector_at(origins, i, 0), vector_at(steps, i, 0)
+        best = 0.0
+        nodes[0], bounds[0], top = 1, -math.inf, 1
+        while top:
+            top -= 1
+            node = nodes[top]
+            if -bounds[top] <= best:
+                continue
+            if 2 * node < len(boxes):
+                left = _box_score(boxes, 2 * node, origin, step)
+                right = _box_score(boxes, 2 * node + 1, origin, step)
+                top = push_children(nodes, bounds, top, node, -left, -right)
+                continue
+            for k in range(spans[node, 0], spans[node, 1]):
+                t = crossing(corners, k, origin, step)
+                if t < math.inf:
+                    best = max(best, t)
+                start = vector_at(corners, k, 6)
+                for column in range(0, 9, 3):
+                    end = vector_at(corners, k, column)
+                    offset, edge = along(start, origin, -1.0), along(end, start, -1.0)
+                    best, start = max(best, _edge_score(offset, edge, step)), end
+        result[i] = best

@@ -1,0 +1,107 @@
+"""Mappings that bend colour space first and then hand over to another mapping."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from iccgen.base.sampling import lattice
+from iccgen.base.types import Array, Transform
+from iccgen.color.lab import lab_to_lch, lch_to_lab
+from iccgen.color.uniform import UNIFORM_SPACES
+from iccgen.gamut.mesh import Gamut
+from iccgen.gamut.outlines import GreyLine
+from iccgen.mapping.base import Mapping
+from iccgen.mapping.radial import HueCurve, filled_cusps, hue_of
+from iccgen.mapping.reach import exact_reach
+
+Maker: TypeAlias = Callable[[Gamut, Gamut], Mapping]
+
+_LEVEL_STEP = 2.0
+
+
+class InSpace(Mapping):
+    """A mapping carried out in IPT, Oklab or CAM16-UCS. Colours come and go as Lab."""
+
+    def __init__(self, source: Gamut, destination: Gamut, space: str, make: Maker) -> None:
+        super().__init__(source, destination)
+        self.space = UNIFORM_SPACES[space]
+        self.inner = make(*(g.transformed(self.space.from_lab) for g in (source, destination)))
+        self.is_clip = self.inner.is_clip
+
+    def move(self, lab: Array) -> Array:
+        return self.space.to_lab(self.inner(self.space.from_lab(lab)))
+
+
+class Warped(Mapping):
+    """A mapping of colours, and of a source, that `warp` has moved.
+
+    It is a clip if the inner mapping is one, so then `warp` must keep in-gamut colours still.
+    """
+
+    def __init__(self, source: Gamut, destination: Gamut, warp: Transform, make: Maker) -> None:
+        super().__init__(source, destination)
+        self.warp, self.inner = warp, make(source.transformed(warp), destination)
+        self.is_clip = self.inner.is_clip
+
+    def move(self, lab: Array) -> Array:
+        return self.inner(self.warp(lab))
+
+
+def _how_far_out(gamut: Gamut, lab: Array, scale: float) -> Array:
+    """0 inside the gamut, rising smoothly to 1 at `scale` outside it."""
+    share = np.minimum(np.linalg.norm(gamut.clip(lab) - lab, axis=1) / scale, 1)
+    return share * (2 - share)
+
+
+def hue_shift(destination: Gamut, limit: float) -> Transform:
+    """Turns out-of-gamut colours by up to `limit` degrees towards hues with more chroma.
+
+    Herzog and Büring found seams when each colour chose its own turn. Here the best turns are
+    averaged over lightness and hue, weighted by the chroma that they gain, so whole regions turn
+    together; and the turn fades out towards the destination's surface.
+    """
+    from scipy.ndimage import gaussian_filter, map_coordinates
+
+    nodes = lattice(np.arange(0, 101, _LEVEL_STEP), np.ones(1), np.arange(360.0))[:, :, 0]
+    outward = lch_to_lab(nodes) * [0, 1, 1]
+    chroma = exact_reach(destination, GreyLine.of(destination).at(nodes[..., 0]), outward)
+    turns, levels = np.linspace(-limit, limit, 21), np.arange(len(nodes))[:, None]
+
+    def look_up(table: Array, level: Array, hue: Array) -> Array:
+        places = np.broadcast_arrays(np.clip(level, 0, len(table) - 1), hue)
+        return np.asarray(map_coordinates(table, places, order=1, mode="grid-wrap"))
+
+    gains = np.array([look_up(chroma, levels, nodes[..., 2] + turn) for turn in turns]) - chroma
+    gain, widths = gains.max(axis=0), (5 / _LEVEL_STEP, max(limit, 3))
+    wanted, weight = (
+        gaussian_filter(table, widths, mode=("nearest", "wrap"))
+        for table in (gain * turns[gains.argmax(axis=0)], gain)
+    )
+    field = wanted / (weight + 0.1 * limit)  # a turn that gains next to nothing is not made
+
+    def warp(lab: Array) -> Array:
+        lch = lab_to_lch(lab)
+        turn = look_up(field, lch[:, 0] / _LEVEL_STEP, lch[:, 2])
+        lch[:, 2] += turn * _how_far_out(destination, lab, 4 * limit)
+        return lch_to_lab(lch)
+
+    return warp
+
+
+def cusp_alignment(source: Gamut, destination: Gamut) -> Transform:
+    """Shears each hue's lightness until the source's cusp is level with the destination's.
+
+    Greys stay put, and so do hues whose cusp the destination can already show.
+    """
+    start, goal = filled_cusps(source), filled_cusps(destination)
+    rise = HueCurve((goal - start)[:, 0] * _how_far_out(destination, start, 15), smoothing=4)
+    widest = np.maximum(lab_to_lch(start)[:, 1], np.maximum(lab_to_lch(goal)[:, 1], 20))
+    chroma = HueCurve(widest, smoothing=4)
+
+    def warp(lab: Array) -> Array:
+        hue = hue_of(lab)
+        share = np.minimum(np.hypot(lab[:, 1], lab[:, 2]) / chroma(hue), 1)
+        return lab + (share * rise(hue))[:, None] * [1, 0, 0]
+
+    return warp
