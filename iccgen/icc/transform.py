@@ -19,6 +19,8 @@ from iccgen.pipeline.stages import CLAMP, Curves, LabToXyz, Stage, XyzToLab, sca
 
 TABLE_TAGS = ("A2B0", "A2B1", "A2B2", "B2A0", "B2A1", "B2A2", "gamt")
 _COLORIMETRIC_SPACES = ("Lab", "XYZ")
+_SAME_WHITE = 0.002
+"""A media white this close to D50 is D50, rounded: LittleCMS does not scale by it."""
 
 
 def _is_one_way(profile: Profile) -> bool:
@@ -95,6 +97,8 @@ def profile_pipeline(
     if intent != "absolute" or _is_one_way(profile):
         return relative
     gain = media_white(profile) / D50
+    if abs(gain - 1).sum() < _SAME_WHITE:
+        return relative
     step = Pipeline((LabToXyz(), scaling(1 / gain if inverse else gain), XyzToLab()))
     return step.then(relative) if inverse else relative.then(step)
 

@@ -167,7 +167,7 @@ def _add_table(root: etree._Element, kind: str, values: Array, interpolation: st
 def clf_bytes(lut: LutFile) -> bytes:
     shaper, values = shaper_and_grid(lut)
     # The format wants a unique id; a digest is one that the same input repeats.
-    digest = hashlib.sha256(np.ascontiguousarray(values, np.float32))
+    digest = hashlib.sha256(values.astype("<f4").tobytes())
     digest.update(b"" if shaper is None else shaper.tobytes())
     root = etree.Element("ProcessList", compCLFversion="3", id=digest.hexdigest()[:32])
     if lut.title:
