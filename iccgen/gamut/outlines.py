@@ -34,6 +34,25 @@ def hue_outline(gamut: Gamut, hue: float) -> Array:
     return segments + share * (segments[:, ::-1] - segments)
 
 
+def paths(segments: Array) -> list[Array]:
+    """An outline's segments joined into runs of points. A loop ends on its first point."""
+    points, ends = np.unique(segments.reshape(-1, 3).round(6) + 0.0, axis=0, return_inverse=True)
+    links: dict[int, list[int]] = {}
+    for start, end in ends.reshape(-1, 2).tolist():
+        if start != end:
+            links.setdefault(start, []).append(end)
+            links.setdefault(end, []).append(start)
+    runs = []
+    for first in sorted(links, key=lambda point: len(links[point]) % 2 == 0):  # loose ends first
+        while links[first]:
+            run = [first]
+            while links[run[-1]]:
+                run.append(links[run[-1]].pop())
+                links[run[-1]].remove(run[-2])
+            runs.append(points[run])
+    return runs
+
+
 def cusps(gamut: Gamut, count: int = 360) -> Array:
     """The most chromatic colour at each of `count` even hues from 0°. NaN where there is none."""
     starts, ends = gamut.vertices[unique_edges(gamut.triangles)[0].T]

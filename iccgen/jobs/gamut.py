@@ -1,0 +1,216 @@
+"""Measuring and comparing gamuts, and mapping colours between them."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from iccgen.base.errors import InputError
+from iccgen.base.files import check_outputs, read_bytes, write_files
+from iccgen.base.types import Array, PathLike, Progress, silent
+from iccgen.charts.chart import Chart
+from iccgen.charts.options import ChartOptions
+from iccgen.charts.read import parse_chart
+from iccgen.color.lab import lab_to_lch, xyz_to_lab
+from iccgen.color.spaces import STANDARD_SPACES
+from iccgen.gamut.boundaries import FACES, FOR_COLORS, colors_gamut, read_method, sampled_gamut
+from iccgen.gamut.compare import Comparison, compare
+from iccgen.gamut.export import mesh_encoder
+from iccgen.gamut.image import image_gamut
+from iccgen.gamut.mesh import Gamut
+from iccgen.gamut.outlines import cusps, hue_outline, lightness_outline, paths
+from iccgen.icc.profile import is_profile
+from iccgen.images.image import Image
+from iccgen.images.read import is_image
+from iccgen.mapping.base import Mapping
+from iccgen.mapping.methods import make_mapping
+from iccgen.mapping.spec import check_spec
+from iccgen.models.inking import InkOptions
+from iccgen.models.loading import DeviceLike, files_named, open_device
+
+GamutLike: TypeAlias = DeviceLike | Image
+"""Anything that can be a device, or an image or its path."""
+
+
+@dataclass(frozen=True, eq=False)
+class NamedGamut:
+    name: str
+    method: str
+    gamut: Gamut
+    notes: tuple[str, ...] = ()
+    """What was assumed."""
+    warnings: tuple[str, ...] = ()
+
+    def as_dict(self) -> dict[str, Any]:
+        """Cusps are L*, C* and hue, at every tenth degree that the gamut has."""
+        gamut, found = self.gamut, cusps(self.gamut, 36)
+        found = np.column_stack([lab_to_lch(found)[:, :2], np.arange(0, 360, 10)])
+        return {
+            "name": self.name,
+            "method": self.method,
+            "volume": gamut.volume,
+            "white": gamut.white.round(4).tolist(),
+            "black": gamut.black.round(4).tolist(),
+            "triangles": len(gamut.triangles),
+            "cusps": found[found[:, 1] > 0.01].round(4).tolist(),
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    constant: str
+    """lightness or hue."""
+    value: float
+    paths: list[Array]
+    """Runs of Lab points."""
+
+
+@dataclass(frozen=True, eq=False)
+class GamutResult:
+    """`other` is the reference of the comparison."""
+
+    first: NamedGamut
+    other: NamedGamut | None = None
+    comparison: Comparison | None = None
+    outlines: tuple[Outline, ...] = ()
+
+    @property
+    def gamuts(self) -> list[NamedGamut]:
+        return [self.first, self.other] if self.other else [self.first]
+
+    def as_dict(self) -> dict[str, Any]:
+        result = self.first.as_dict()
+        if self.other and self.comparison:
+            result |= asdict(self.comparison) | {"other": self.other.as_dict()}
+        if self.outlines:
+            result["outlines"] = [
+                {line.constant: line.value, "paths": [run.round(4).tolist() for run in line.paths]}
+                for line in self.outlines
+            ]
+        return result | {"warnings": [text for named in self.gamuts for text in named.warnings]}
+
+
+def _head(item: GamutLike) -> bytes:
+    """The start of a regular file. Anything else is left for `open_device` to explain."""
+    if not isinstance(item, str | os.PathLike) or str(item).lower() in STANDARD_SPACES:
+        return b""
+    try:
+        if not Path(item).is_file():  # a pipe can be read only once
+            return b""
+        with Path(item).open("rb") as stream:
+            return stream.read(256)
+    except OSError:
+        return b""
+
+
+def _patches_gamut(chart: Chart, method: str, ink: InkOptions | None) -> NamedGamut:
+    if ink and ink != InkOptions():
+        raise InputError(
+            "ink limits do not apply to a chart's measured patches",
+            file=chart.name,
+            cure=f"Use --method {FACES}, which fits a model.",
+        )
+    if not chart.is_white.any():
+        raise InputError("the chart has no white patch to take colours against", file=chart.name)
+    lab = xyz_to_lab(chart.to_relative(chart.xyz, chart.white_xyz))
+    return NamedGamut(Path(chart.name).name, method, colors_gamut(lab, method), chart.notes)
+
+
+def open_gamut(
+    item: GamutLike,
+    method: str | None = None,
+    *,
+    chart_options: ChartOptions | None = None,
+    ink: InkOptions | None = None,
+    force: bool = False,
+    progress: Progress = silent,
+) -> NamedGamut:
+    """The gamut of a device or image. Methods other than `faces` take a chart's raw patches."""
+    head = _head(item)
+    if isinstance(item, Image) or (isinstance(item, str | os.PathLike) and is_image(head)):
+        name = Path(item.name if isinstance(item, Image) else item).name
+        if ink and ink != InkOptions():
+            raise InputError("ink limits do not apply to an image", file=name)
+        gamut = image_gamut(item, method or FOR_COLORS)
+        return NamedGamut(name, method or FOR_COLORS, gamut, notes=gamut.warnings)
+    method = method or FACES
+    if read_method(method)[0].name != FACES:
+        if isinstance(item, str | os.PathLike) and head and not is_profile(head):
+            item = parse_chart(read_bytes(item), str(item), chart_options)
+        if isinstance(item, Chart):
+            return _patches_gamut(item, method, ink)
+    loaded = open_device(item, chart_options, ink=ink, force=force, progress=progress)
+    gamut = sampled_gamut(loaded.device, method)
+    return NamedGamut(loaded.title, method, gamut, loaded.notes, loaded.warnings + gamut.warnings)
+
+
+def measure_gamut(
+    item: GamutLike,
+    other: GamutLike | None = None,
+    *,
+    method: str | None = None,
+    other_method: str | None = None,
+    mesh: PathLike | None = None,
+    lightnesses: Sequence[float] = (),
+    hues: Sequence[float] = (),
+    chart_options: ChartOptions | None = None,
+    ink: InkOptions | None = None,
+    force: bool = False,
+    progress: Progress = silent,
+) -> GamutResult:
+    """Measure a gamut, compare it with `other`, cut outlines from it and write it as a `mesh`.
+
+    Chart and ink options apply to the first item.
+    """
+    check_outputs([mesh], [item, other, *files_named(chart_options)])
+    encode = None if mesh is None else mesh_encoder(mesh)
+    for name in filter(None, (method, other_method)):
+        read_method(name)
+    if other_method and other is None:
+        raise InputError("there is no second gamut", place="--other-method")
+    if not np.isfinite([*lightnesses, *hues]).all():
+        raise InputError("an outline's lightness or hue must be a finite number")
+    first = open_gamut(
+        item, method, chart_options=chart_options, ink=ink, force=force, progress=progress
+    )
+    second = comparison = None
+    if other is not None:
+        second = open_gamut(other, other_method, force=force, progress=progress)
+        comparison = compare(first.gamut, second.gamut)
+    outlines = (
+        *(
+            Outline("lightness", at, paths(lightness_outline(first.gamut, at)))
+            for at in lightnesses
+        ),
+        *(Outline("hue", at, paths(hue_outline(first.gamut, at))) for at in hues),
+    )
+    if mesh is not None and encode:
+        write_files({mesh: encode(first.gamut)})
+    return GamutResult(first, second, comparison, outlines)
+
+
+def open_mapping(
+    destination: GamutLike,
+    spec: str = "auto",
+    source: GamutLike = "srgb",
+    *,
+    chart_options: ChartOptions | None = None,
+    ink: InkOptions | None = None,
+    force: bool = False,
+    progress: Progress = silent,
+) -> tuple[Mapping, list[NamedGamut]]:
+    """The direct mapping from Lab to Lab, with no table, and the two gamuts that it joins.
+
+    Chart and ink options apply to the destination. The source may be an image.
+    """
+    check_spec(spec)
+    goal = open_gamut(
+        destination, chart_options=chart_options, ink=ink, force=force, progress=progress
+    )
+    if goal.gamut.device is None:
+        raise InputError("is an image, and a destination must be a device", file=goal.name)
+    start = open_gamut(source, force=force, progress=progress)
+    return make_mapping(spec, start.gamut, goal.gamut), [start, goal]
