@@ -12,7 +12,11 @@ def mutations(data, count, seed=0, places=None):
     for _ in range(count):
         copy = bytearray(data)
         for _ in range(chance.randint(1, 2)):
-            at = chance.choice(places) + chance.randrange(64) if places else chance.randrange(len(data))
+            at = (
+                chance.choice(places) + chance.randrange(64)
+                if places
+                else chance.randrange(len(data))
+            )
             action = chance.random()
             if action < 0.05:
                 del copy[at:]
@@ -21,6 +25,8 @@ def mutations(data, count, seed=0, places=None):
             elif action < 0.3:
                 copy[at:at] = chance.choice(_WORDS)
             else:
-                patch = chance.choice([chance.randbytes(1), *map(chance.choice, (_AWKWARD, _WORDS))])
+                patch = chance.choice(
+                    [chance.randbytes(1), *map(chance.choice, (_AWKWARD, _WORDS))]
+                )
                 copy[at : at + len(patch)] = patch
         yield bytes(copy)

@@ -6,25 +6,28 @@ import numpy as np
 
 from iccgen.base.errors import InputError
 from iccgen.base.types import Array
-from iccgen.icc.profile import parse_profile
+from iccgen.icc.profile import Profile, parse_profile
 from iccgen.images.image import Image
 from iccgen.models.device import Device
 from iccgen.models.profiled import profile_device
 from iccgen.models.standard import standard_device
 
 
-def image_device(image: Image) -> Device:
-    """The embedded profile, else sRGB (`image.notes` says so). A grey image's may be RGB."""
-    layout = image.layout
-    if layout.profile:
-        device = profile_device(parse_profile(layout.profile, f"{image.name} (embedded profile)"))
-    elif layout.space == "CMYK":
+def embedded_profile(image: Image) -> Profile | None:
+    """None stands for sRGB, as `image.notes` says. A grey image's profile may be RGB."""
+    if image.layout.profile:
+        profile = parse_profile(image.layout.profile, f"{image.name} (embedded profile)")
+        check_space(image, profile.space, "its embedded profile")
+        return profile
+    if image.layout.space == "CMYK":
         cure = "Embed the profile of the press that it was made for."
         raise InputError("the CMYK image has no embedded profile", file=image.name, cure=cure)
-    else:
-        device = standard_device("srgb")
-    check_space(image, device.space, "its embedded profile")
-    return device
+    return None
+
+
+def image_device(image: Image) -> Device:
+    profile = embedded_profile(image)
+    return profile_device(profile) if profile else standard_device("srgb")
 
 
 def check_space(image: Image, space: str, what: str) -> None:

@@ -103,12 +103,16 @@ def read_tiff(stream: BinaryIO, name: str) -> Stored:
         )
 
 
+def _compressed(strip: Array) -> bytes:
+    return bytes(imagecodecs.deflate_encode(imagecodecs.delta_encode(strip, axis=1).tobytes(), 4))
+
+
 def write_tiff(stream: BinaryIO, layout: Layout, strips: Iterable[Array]) -> None:
     """With Deflate and the horizontal predictor, which lose nothing."""
     shape = (layout.height, layout.width, layout.samples)
     tifffile.imwrite(
         stream,
-        (bytes(imagecodecs.deflate_encode(imagecodecs.delta_encode(s, axis=1), 4)) for s in strips),
+        map(_compressed, strips),
         shape=shape if layout.samples > 1 else shape[:2],
         dtype=f"u{layout.bits // 8}",
         bigtiff=math.prod(shape) * layout.bits // 8 > _LARGEST_PLAIN_TIFF,

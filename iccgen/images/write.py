@@ -22,8 +22,7 @@ def output_format(path: PathLike) -> str:
     return kind
 
 
-def obstacle(kind: str, layout: Layout) -> str | None:
-    """Why this format cannot hold the image, if it cannot."""
+def _obstacle(kind: str, layout: Layout) -> str | None:
     if kind == "PNG" and layout.space == "CMYK":
         return "a PNG cannot hold CMYK"
     if kind != "JPEG":
@@ -39,11 +38,21 @@ def obstacle(kind: str, layout: Layout) -> str | None:
     return None
 
 
+def check_fits(path: PathLike, layout: Layout) -> None:
+    if cause := _obstacle(output_format(path), layout):
+        raise InputError(cause, file=path, cure="Write a .tif.")
+
+
+def usual_suffix(source: PathLike, space: str) -> str:
+    """For a result that the user has not named: the source's own, but TIFF for CMYK."""
+    suffix = Path(source).suffix
+    return suffix if suffix.lower() in _FORMATS and space != "CMYK" else ".tif"
+
+
 def write_image(path: PathLike, layout: Layout, strips: Iterable[Array]) -> list[str]:
     """Write integer strips of `layout.strip_height` rows, and return any warnings."""
+    check_fits(path, layout)
     kind = output_format(path)
-    if cause := obstacle(kind, layout):
-        raise InputError(cause, file=path, cure="Write a .tif.")
     if kind == "PNG":
         from iccgen.images.png import write_png as encoder
     elif kind == "JPEG":

@@ -1,0 +1,69 @@
+"""`iccgen apply`."""
+
+import argparse
+
+from iccgen.cli import console
+from iccgen.cli.chart_options import add_chart_options, chart_options
+from iccgen.cli.ink_options import add_ink_options, ink_options
+
+SUMMARY = "Convert PNG, JPEG or TIFF images through a LUT or to a device"
+EXAMPLE = "iccgen apply photo.jpg -o print.tif --to printer.icc"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("images", nargs="+", metavar="IMAGE", help="grey, RGB or CMYK, of 8 or 16 bits")
+    add(
+        "-o",
+        "--output",
+        required=True,
+        metavar="OUT",
+        help="a .png, .jpg or .tif to write; a folder for several images",
+    )
+    way = parser.add_mutually_exclusive_group(required=True).add_argument
+    way("--lut", metavar="FILE", help="a .cube, .3dl, CLF or device link for the image's numbers")
+    way("--to", metavar="DEVICE", help="a chart, an ICC profile, or a name such as srgb")
+    add("--embed", metavar="DEVICE", help="with --lut: the device whose profile the result carries")
+    add("--mapping", default="auto", metavar="SPEC", help="such as min-de or gamma (default: auto)")
+    add(
+        "--intent",
+        choices=("perceptual", "relative", "saturation"),
+        default="perceptual",
+        help="relative only clips; the others first move black to black (default: perceptual)",
+    )
+    add(
+        "--source-gamut",
+        choices=("space", "image", "all"),
+        help="map from the gamut of the image's colour space, of each image, or of all the images "
+        "(default: image for the papers' compressions such as gamma, else space)",
+    )
+    add("--grid", type=int, metavar="N", help="nodes a side (default: 65, or 17 from CMYK)")
+    add("--bits", type=int, choices=(8, 16), help="of the result (default: as the image has)")
+    add("--force", action="store_true", help="use a chart that looks mismeasured")
+    add("--json", action="store_true", help="print the result as one JSON object")
+    add_ink_options(parser)
+    add_chart_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from iccgen.jobs.apply import apply
+
+    names = ("lut", "embed", "to", "mapping", "intent", "source_gamut", "grid", "bits", "force")
+    result = apply(
+        arguments.images,
+        arguments.output,
+        **{name: getattr(arguments, name) for name in names},
+        ink=ink_options(arguments),
+        chart_options=chart_options(arguments),
+        progress=console.progress,
+    )
+    console.note(result.notes)
+    console.warn(result.warnings)
+    if arguments.json:
+        console.show_json(result.to_json())
+        return 0
+    for path, layout in result.files.items():
+        kind = f"{layout.bits}-bit {layout.space}{' with alpha' * layout.has_alpha}"
+        profile = "profile embedded" if layout.profile else "no profile"
+        console.show(f"Wrote {path}: {layout.width} x {layout.height}, {kind}, {profile}.")
+    return 0

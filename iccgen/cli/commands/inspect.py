@@ -1,0 +1,76 @@
+"""`iccgen inspect`."""
+
+import argparse
+import sys
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from iccgen.cli import console
+from iccgen.cli.chart_options import add_chart_options, chart_options
+
+SUMMARY = "Show what a profile, chart or LUT holds"
+EXAMPLE = "iccgen inspect printer.icc --patches > patches.csv"
+
+_LABEL_WIDTH = 22
+_LABELS = {
+    "pcs": "connection space",
+    "profile_id": "profile ID",
+    "paper_lab": "paper Lab",
+    "darkest_lab": "darkest Lab",
+    "ink_limit": "ink limit, %",
+    "luminance": "luminance, cd/m²",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="an ICC profile, a chart, or a LUT")
+    parser.add_argument(
+        "--patches",
+        action="store_true",
+        help="print the chart, or the one embedded in a profile, as CSV: device values, then Lab",
+    )
+    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    add_chart_options(parser)
+
+
+def _in_words(value: object) -> str:
+    if isinstance(value, list):
+        return " ".join(map(_in_words, value))
+    return f"{value:g}" if isinstance(value, float) else " ".join(str(value).splitlines())
+
+
+def _lines(facts: Mapping[str, Any], indent: str = "") -> Iterator[str]:
+    for key, value in facts.items():
+        label = indent + _LABELS.get(key, key.replace("_", " "))
+        if value in (None, "", [], {}) or key == "checksums":
+            continue
+        if key == "tags":
+            yield label
+            row = "  {signature:4}  {type:4} {bytes:>9} bytes  {content}"
+            yield from (_in_words(row.format(**tag)).rstrip() for tag in value)
+        elif key == "comments":
+            yield from (label, *(f"  {_in_words(line)}" for line in value))
+        elif isinstance(value, dict):
+            yield from (label, *_lines(value, indent + "  "))
+        else:
+            yield f"{label:{_LABEL_WIDTH - 1}} {_in_words(value)}"
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from iccgen.charts.write import chart_to_csv
+    from iccgen.jobs.inspect import inspect
+
+    found = inspect(
+        arguments.file, patches=arguments.patches, chart_options=chart_options(arguments)
+    )
+    console.note(found.notes)
+    console.warn(found.warnings)
+    chart = found.chart if arguments.patches else None
+    if arguments.json:
+        values = {"device": chart.device.tolist(), "lab": chart.lab.tolist()} if chart else {}
+        console.show_json(found.to_json() | values)
+    elif chart:
+        sys.stdout.write(chart_to_csv(chart))
+    else:
+        console.show("\n".join(_lines(found.facts)))
+    return 0

@@ -1,0 +1,36 @@
+"""`iccgen lookup`."""
+
+import argparse
+
+from iccgen.cli import console
+
+SUMMARY = "Send rows of numbers on standard input through a profile or LUT"
+EXAMPLE = "echo 0.2 0.4 0.6 | iccgen lookup printer.icc --intent absolute"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="PROFILE|LUT", help="device values run 0..1, and colours are L* a* b*")
+    add("--inverse", action="store_true", help="run Lab to device values, not device values to Lab")
+    add(
+        "--intent",
+        choices=("perceptual", "relative", "saturation", "absolute"),
+        default="relative",
+        help="which of a profile's tables to use; black is not compensated (default: relative)",
+    )
+    add("--exact", action="store_true", help="leave out the 16-bit rounding that LittleCMS does")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from iccgen.cli.rows import print_rows, read_rows
+    from iccgen.jobs.lookup import open_lookup
+
+    transform = open_lookup(
+        arguments.file, inverse=arguments.inverse, intent=arguments.intent, exact=arguments.exact
+    )
+    console.note(transform.notes)
+    rows = read_rows(transform.pipeline.inputs)
+    if transform.takes_unit_values and (top := rows.max(initial=0)) > 1.001:
+        console.warn([f"device values run 0..1, so larger ones (up to {top:g}) count as 1"])
+    print_rows(transform(rows))
+    return 0

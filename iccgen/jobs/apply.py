@@ -1,0 +1,144 @@
+"""`iccgen apply`: images through a LUT, or to a device."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from iccgen.bake.settings import LinkSettings
+from iccgen.base.errors import InputError
+from iccgen.base.files import check_outputs
+from iccgen.base.types import PathLike, Progress, silent
+from iccgen.charts.options import ChartOptions
+from iccgen.images.convert import converted_strips
+from iccgen.images.image import Layout
+from iccgen.images.read import read_image
+from iccgen.images.write import check_fits, output_format, usual_suffix, write_image
+from iccgen.jobs.conversions import SourceGamut, ThroughLut, ToDevice, profile_to_embed
+from iccgen.models.inking import InkOptions
+from iccgen.models.loading import DeviceLike, files_named, open_device
+
+
+@dataclass(frozen=True)
+class Applied:
+    """The images that were written."""
+
+    files: dict[Path, Layout]
+    notes: tuple[str, ...] = ()
+    """What was assumed."""
+    warnings: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, object]:
+        facts = ("width", "height", "space", "bits", "has_alpha")
+        images = [
+            {"file": str(path), "has_profile": bool(layout.profile)}
+            | {fact: getattr(layout, fact) for fact in facts}
+            for path, layout in self.files.items()
+        ]
+        return {"images": images, "notes": list(self.notes), "warnings": list(self.warnings)}
+
+
+def _is_folder(output: PathLike, count: int) -> bool:
+    if Path(output).is_dir():
+        return True
+    if count > 1 and (Path(output).exists() or usual_suffix(output, "RGB") == Path(output).suffix):
+        cure = "Name a folder; it is made if need be."
+        raise InputError("names one file, but there are several images", file=output, cure=cure)
+    return count > 1 or os.fspath(output).endswith(("/", os.sep))
+
+
+@contextmanager
+def _made(folder: Path) -> Iterator[None]:
+    """A folder made here is removed again if nothing came to be written in it."""
+    is_new = not folder.exists()
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"the folder cannot be made: {error.strerror}", file=folder) from error
+    try:
+        yield
+    finally:
+        if is_new and not any(folder.iterdir()):
+            folder.rmdir()
+
+
+def _convert_one(
+    path: PathLike, target: Path, way: ThroughLut | ToDevice, bits: int | None
+) -> Applied:
+    image = read_image(path)
+    usual = 8 if output_format(target) == "JPEG" else image.layout.bits
+    layout = replace(image.layout, space=way.space, bits=bits or usual, profile=None)
+    check_fits(target, layout)
+    conversion = way(image)
+    layout = replace(layout, profile=conversion.profile)
+    warnings = write_image(
+        target, layout, converted_strips(image, conversion.pipeline, layout.bits)
+    )
+    if not bits and usual < image.layout.bits:
+        warnings.append(f"{target}: a JPEG keeps 8 of the image's 16 bits")
+    return Applied({target: layout}, conversion.notes, (*conversion.warnings, *warnings))
+
+
+def apply(
+    images: PathLike | Sequence[PathLike],
+    output: PathLike,
+    *,
+    lut: PathLike | None = None,
+    embed: DeviceLike | None = None,
+    to: DeviceLike | None = None,
+    mapping: str = "auto",
+    intent: str = "perceptual",
+    source_gamut: SourceGamut | None = None,
+    grid: int | None = None,
+    bits: int | None = None,
+    ink: InkOptions | None = None,
+    chart_options: ChartOptions | None = None,
+    force: bool = False,
+    progress: Progress = silent,
+) -> Applied:
+    """Convert images through `lut`, or `to` a device. With several, `output` is a folder.
+
+    The first bad image raises InputError; those before it stay written.
+    """
+    paths = [images] if isinstance(images, str | os.PathLike) else list(images)
+    settings = LinkSettings(mapping, intent, grid)
+    if (lut is None) == (to is None):
+        raise InputError("give either --lut or --to")
+    if lut and (settings != LinkSettings() or source_gamut):
+        raise InputError("--mapping, --intent, --source-gamut and --grid go with --to, not --lut")
+    if to and embed:
+        raise InputError("--embed goes with --lut; --to embeds the device's profile")
+    if bits not in (None, 8, 16):
+        raise InputError(f"{bits} is not 8 or 16", place="--bits")
+    inputs, to_folder = (
+        [*paths, lut, embed, to, *files_named(chart_options)],
+        _is_folder(output, len(paths)),
+    )
+    if not to_folder:
+        check_outputs([output], inputs)
+        output_format(output)
+
+    item = to or embed
+    device = (
+        open_device(item, chart_options, ink=ink, force=force, progress=progress) if item else None
+    )
+    way: ThroughLut | ToDevice
+    if lut:
+        profile = profile_to_embed(device, item, progress) if device else None
+        way = ThroughLut(lut, profile, device.device.space if device else None)
+    elif device:
+        way = ToDevice(device, item, settings, source_gamut, paths, progress)
+    names = (Path(path).stem + usual_suffix(path, way.space) for path in paths)
+    targets = [Path(output, name) for name in names] if to_folder else [Path(output)]
+    results = []
+    with _made(Path(output)) if to_folder else nullcontext():
+        check_outputs(targets, inputs)
+        for path, target in zip(paths, targets, strict=True):
+            progress(f"Converting {os.fspath(path)}")
+            results.append(_convert_one(path, target, way, bits))
+    return Applied(
+        {path: layout for result in results for path, layout in result.files.items()},
+        tuple(dict.fromkeys(note for result in results for note in result.notes)),
+        tuple(dict.fromkeys(warning for result in results for warning in result.warnings)),
+    )

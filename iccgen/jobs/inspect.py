@@ -1,0 +1,134 @@
+"""`iccgen inspect`: what a profile, chart or LUT holds."""
+
+import json
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from iccgen.bake.recipe import RECIPE_NOTE, Recipe, parse_recipe, recipe_in_comments
+from iccgen.base.errors import InputError
+from iccgen.base.files import read_bytes
+from iccgen.base.sampling import unit_lattice
+from iccgen.base.types import Array, PathLike
+from iccgen.charts.chart import Chart
+from iccgen.charts.options import ChartOptions
+from iccgen.charts.read import parse_chart
+from iccgen.color.lab import xyz_to_lab
+from iccgen.icc.describe import profile_summary
+from iccgen.icc.notes import read_note
+from iccgen.icc.profile import Profile, is_profile, parse_profile, profile_id_matches
+from iccgen.icc.transform import media_white, native_white
+from iccgen.images.read import is_image
+from iccgen.lutfiles.files import is_lut, lut_format, parse_lut
+from iccgen.models.profiled import profile_ink_limit
+from iccgen.pipeline.describe import describe_pipeline
+
+_ID_STATES = {None: "none", True: "right", False: "wrong"}
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    """What was found in a file."""
+
+    facts: Mapping[str, Any]
+    """Values that JSON can hold. `kind` is profile, chart or lut."""
+    chart: Chart | None = None
+    notes: tuple[str, ...] = ()
+    """What was assumed."""
+    warnings: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, object]:
+        return {**self.facts, "notes": list(self.notes), "warnings": list(self.warnings)}
+
+
+def _rounded(values: Array, decimals: int) -> list[float]:
+    return [round(float(value), decimals) + 0.0 for value in values]
+
+
+def _recipe_facts(find: Callable[[], Recipe | None], warnings: list[str]) -> dict[str, Any]:
+    try:
+        recipe = find()
+    except InputError as error:
+        warnings.append(str(error))
+        return {}
+    return {"recipe": json.loads(recipe.to_json())} if recipe else {}
+
+
+def _profile_recipe(profile: Profile) -> Recipe | None:
+    note = read_note(profile, RECIPE_NOTE)
+    return None if note is None else parse_recipe(note, profile.name)
+
+
+def _inspect_profile(data: bytes, name: str) -> Inspection:
+    profile = parse_profile(data, name)
+    summary, warnings = profile_summary(profile)
+    tags = summary.pop("tags")
+    facts = {"file": name, "kind": "profile", **summary}
+    facts["profile_id"] = _ID_STATES[profile_id_matches(data)]
+    if facts["profile_id"] == "wrong":
+        warnings.append("the profile ID is wrong: the file was changed after it was written")
+    if profile.device_class == "mntr":
+        white = native_white(profile)
+        facts["white_xy"] = _rounded(white[:2] / white.sum(), 4)
+    elif profile.device_class == "prtr":
+        facts["paper_lab"] = _rounded(xyz_to_lab(media_white(profile)), 2)
+        facts["ink_limit"] = profile_ink_limit(profile)
+    facts |= _recipe_facts(lambda: _profile_recipe(profile), warnings) | {"tags": tags}
+    return Inspection(facts, warnings=tuple(warnings))
+
+
+def _inspect_lut(data: bytes, name: str) -> Inspection:
+    lut, warnings = parse_lut(data, name), list[str]()
+    black, white = lut.pipeline(unit_lattice(2, 1).repeat(3, axis=1))
+    facts = {
+        "file": name,
+        "kind": "lut",
+        "format": lut_format(data),
+        "title": lut.title,
+        "stages": describe_pipeline(lut.pipeline),
+        "output_at_0": _rounded(black, 6),
+        "output_at_1": _rounded(white, 6),
+        "comments": [line for line in lut.comments if not line.startswith("iccgen-recipe:")],
+        **_recipe_facts(lambda: recipe_in_comments(lut.comments, name), warnings),
+    }
+    return Inspection(facts, notes=lut.notes, warnings=tuple(warnings))
+
+
+def _inspect_chart(chart: Chart, name: str) -> Inspection:
+    facts: dict[str, Any] = {
+        "file": name,
+        "kind": "chart",
+        "class": chart.kind,
+        "space": chart.space,
+        "patches": len(chart.device),
+        "distinct_patches": len(set(map(tuple, chart.device.tolist()))),
+    }
+    if chart.is_white.any():
+        white, lab = chart.white_xyz, chart.lab
+        if chart.kind == "display":
+            facts["white_xy"] = _rounded(white[:2] / white.sum(), 4)
+        else:
+            facts["paper_lab"] = _rounded(xyz_to_lab(white), 2)
+        facts["darkest_lab"] = _rounded(lab[lab[:, 0].argmin()], 2)
+    facts |= {"luminance": chart.luminance, "ink_limit": chart.ink_limit}
+    if chart.calibration is not None:
+        facts["calibration_entries"] = len(chart.calibration)
+    return Inspection(facts, chart, chart.notes)
+
+
+def inspect(
+    path: PathLike, *, patches: bool = False, chart_options: ChartOptions | None = None
+) -> Inspection:
+    """Describe a file. With `patches`, a profile gives the chart that is embedded in it."""
+    data, name = read_bytes(path), os.fspath(path)
+    if is_profile(data) and not patches:
+        return _inspect_profile(data, name)
+    if is_image(data):
+        cure = "`iccgen gamut` describes its colours."
+        raise InputError("is an image, not a profile, chart or LUT", file=name, cure=cure)
+    if not is_lut(data):
+        return _inspect_chart(parse_chart(data, name, chart_options), name)
+    if patches:
+        raise InputError("is a LUT, which has no patches", file=name, cure="Leave out --patches.")
+    return _inspect_lut(data, name)

@@ -1,0 +1,124 @@
+import io
+
+import numpy as np
+import pytest
+
+from iccgen.bake.recipe import Recipe, Reference
+from iccgen.bake.settings import LinkSettings
+from iccgen.base.sampling import spread, unit_lattice
+from iccgen.color.difference import delta_e_2000
+from iccgen.icc.notes import with_note
+from iccgen.icc.profile import parse_profile, profile_bytes
+from iccgen.icc.tags.text import encode_description, encode_text
+from iccgen.jobs.lookup import lookup
+from iccgen.lutfiles.files import lut_bytes
+from iccgen.lutfiles.lut import LutFile
+from iccgen.pipeline.pipeline import Pipeline
+from iccgen.pipeline.stages import Grid
+from tests.icc.engine import littlecms
+from tests.outside import ROOT, shared
+
+CHART = ROOT / "profiles" / "FOGRA39L.ti3"
+RECIPE = Recipe(
+    LinkSettings("rlc50"), dict.fromkeys(("source", "destination"), Reference("standard", "srgb"))
+)
+
+
+def real(name):
+    return shared(f"data/profiles/{name}.icc")
+
+
+def altered(folder, change):
+    path = folder / "altered.icc"
+    path.write_bytes(profile_bytes(change(parse_profile(real("sGrey-v4").read_bytes(), ""))))
+    return path
+
+
+@pytest.fixture
+def cube(tmp_path):
+    lut = LutFile(Pipeline((Grid(unit_lattice(2, 3) / 2),)), "Half", RECIPE.to_comments())
+    (tmp_path / "half").write_bytes(lut_bytes(lut, "cube"))
+    return tmp_path / "half"
+
+
+def test_every_real_profile_and_cube_is_shown(cli):
+    for kind, folder in (("profile", "profiles"), ("lut", "cubes")):
+        for path in shared(f"data/{folder}").iterdir():
+            shown = cli("inspect", path)
+            assert shown.code == 0, path
+            # This file's list of profiles lacks its text structures.
+            assert "tag pseq" in shown.err if path.name.startswith("CX_") else not shown.err, path
+            assert cli("inspect", path, "--json").json["kind"] == kind
+
+
+def test_inspect_tells_a_presss_paper_ink_and_tables(cli):
+    facts = cli("inspect", real("Coated_FOGRA39_CMYK"), "--json").json
+    assert (facts["class"], facts["space"], facts["version"]) == ("output", "CMYK", "2.1")
+    assert facts["paper_lab"] == pytest.approx([95, 0, -2], abs=0.02)
+    assert facts["ink_limit"] == pytest.approx(330, abs=1)
+    contents = {tag["signature"]: tag["content"] for tag in facts["tags"]}
+    assert "11x11x11x11" in contents["A2B0"] and contents["A2B2"] == "the same as A2B0"
+
+
+def test_inspect_shows_the_recipe_of_a_profile_and_of_a_lut(cli, tmp_path, cube):
+    profile = altered(tmp_path, lambda profile: with_note(profile, "recipe", RECIPE.to_json()))
+    for path in (profile, cube):
+        assert cli("inspect", path, "--json").json["recipe"]["settings"]["mapping"] == "rlc50"
+        assert "rlc50" in cli("inspect", path).out
+    damaged = cli("inspect", altered(tmp_path, lambda profile: with_note(profile, "recipe", "{")))
+    assert damaged.code == 0 and "recipe: is damaged" in damaged.err
+
+
+def test_a_name_cannot_add_lines_or_drive_the_terminal(cli, tmp_path):
+    tags = {"desc": encode_description("a\x1b[2J\nclass  fake", 4)}
+    shown = cli("inspect", altered(tmp_path, lambda profile: profile.with_tags(tags))).out
+    assert "\x1b" not in shown and "\nclass  fake" not in shown
+
+
+def test_patches_of_a_chart_and_of_the_profile_that_carries_it(cli, tmp_path):
+    table = cli("inspect", CHART, "--patches").out
+    assert table.startswith("C,M,Y,K,L,a,b\n")
+    rows = np.loadtxt(io.StringIO(table), delimiter=",", skiprows=1)
+    assert len(rows) == cli("inspect", CHART, "--json").json["patches"] == 1617
+    assert rows[0] == pytest.approx([0, 0, 0, 0, 95, 0, -2], abs=0.05)
+    tags = {"targ": encode_text(CHART.read_text("latin-1"))}
+    carrier = altered(tmp_path, lambda profile: profile.with_tags(tags))
+    assert cli("inspect", carrier, "--patches").out == table
+
+
+@pytest.mark.parametrize("intent", ["perceptual", "relative", "saturation", "absolute"])
+def test_lookup_agrees_with_littlecms_both_ways(cli, intent):
+    path, inks = real("CGATS21_CRPC7"), spread(50, 4)
+    lab = littlecms(path.read_bytes(), inks, intent)
+    assert delta_e_2000(cli("lookup", path, "--intent", intent, stdin=inks).rows, lab).max() < 0.02
+    back = cli("lookup", path, "--intent", intent, "--inverse", stdin=lab).rows
+    assert back == pytest.approx(littlecms(path.read_bytes(), lab, intent, inverse=True), abs=5e-4)
+
+
+def test_exact_lookup_has_no_steps():
+    ramp = np.linspace(0.02, 0.0201, 20)[:, None].repeat(3, axis=1)
+    assert (np.diff(lookup(real("sRGB2014"), ramp, exact=True)[:, 0]) > 0).all()
+    assert (np.diff(lookup(real("sRGB2014"), ramp)[:, 0]) == 0).any()
+
+
+def test_lookup_through_a_lut_warns_of_8_bit_numbers(cli, cube):
+    assert cli("lookup", cube, stdin="1 0.5 0").out == "0.500000 0.250000 0.000000\n"
+    assert "0..1" in cli("lookup", cube, stdin="255 0 0").err
+    assert cli("lookup", cube).out == ""
+
+
+def test_what_cannot_be_looked_up_or_shown_says_why(cli, tmp_path, cube):
+    cut = tmp_path / "cut.icc"
+    cut.write_bytes(real("gs_default_cmyk").read_bytes()[:-9])
+    for arguments, cause in [
+        (("inspect", cut), "tag B2A0"),
+        (("lookup", cut), "tag B2A0"),
+        (("inspect", cube, "--patches"), "no patches"),
+        (("lookup", cube, "--inverse"), "one way"),
+        (("lookup", real("CX_Hue45_abst"), "--inverse"), "one way"),
+        (("lookup", real("Apple_Wide_Color"), "--inverse"), "no table from Lab"),
+        (("lookup", CHART), "neither"),
+        (("lookup", real("gs_default_cmyk")), "expected 4"),
+    ]:
+        outcome = cli(*arguments, stdin="0 0 0")
+        assert (outcome.code, outcome.out) == (2, "") and cause in outcome.err, arguments
