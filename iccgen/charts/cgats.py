@@ -64,11 +64,11 @@ def _header_words(line: str) -> list[str]:
     return _words(re.sub(r'^("?\w+"?)[;,]+', r"\1 ", line))
 
 
-def _content(text: str, file: str) -> _Lines:
+def _content(text: str, file: str, unit: str) -> _Lines:
     for number, line in enumerate(split_lines(text, file), 1):
         bare = line.strip().lstrip('";,\t ')
         if bare and (not bare.startswith("#") or re.match(r'"#\w+"\s+\S', line)):
-            yield f"line {number}", line
+            yield f"{unit} {number}", line
 
 
 def _is_end(line: str) -> bool:
@@ -170,11 +170,12 @@ def _skip_block(name: str, lines: _Lines, file: str, start: str) -> None:
         )
 
 
-def parse_cgats(text: str, file: str) -> list[Table]:
+def parse_cgats(text: str, budget: Budget, unit: str = "line") -> list[Table]:
     """Every table of a file."""
     tables: list[Table] = []
-    table, separator, budget = Table(file), "\t", Budget(file)
-    lines, place = _content(text, file), "line 1"
+    file = budget.file
+    table, separator = Table(file), "\t"
+    lines, place = _content(text, file, unit), f"{unit} 1"
     for place, line in lines:
         first, *rest = _header_words(line) or [""]
         first = first.upper()

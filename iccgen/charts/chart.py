@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from iccgen.base.errors import InputError
 from iccgen.base.types import Array, DeviceKind
 from iccgen.color.lab import D50, bradford_matrix, xyz_to_lab
 
@@ -40,13 +41,25 @@ class Chart:
     @property
     def is_white(self) -> Array:
         """Which patches are bare paper or full signal."""
-        white = 0.0 if self.space.startswith("CMY") else 1.0
+        if not self.channels:  # readings alone: the brightest stands in
+            return np.asarray(self.xyz[:, 1] == self.xyz[:, 1].max())
+        white = 1.0 if self.space in ("RGB", "GRAY") else 0.0
         return np.asarray((abs(self.device - white) < 1e-4).all(axis=1))
 
     @property
     def white_xyz(self) -> Array:
         """The mean of the white patches."""
+        if not self.is_white.any():
+            raise self.no_white()
         return np.asarray(self.xyz[self.is_white].mean(axis=0))
+
+    def no_white(self) -> InputError:
+        white = "full signal" if self.kind == "display" else "bare paper"
+        return InputError(
+            f"has no white patch ({white}), so its colours cannot be normalised",
+            file=self.name,
+            cure="Measure one, or check --device-scale.",
+        )
 
     def to_relative(self, xyz: Array, white: Array) -> Array:
         """Media-relative XYZ: displays by Bradford, printers by the ICC's per-component rule."""

@@ -11,7 +11,7 @@ KINDS = ("display", "printer")
 CONDITIONS = ("M0", "M1", "M2", "M3")
 """The measurement conditions of ISO 13655."""
 OBSERVERS = ("2", "10", "2015-2", "2015-10")
-PAIRINGS = ("id", "row")
+PAIRINGS = ("id", "row", "position")
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,8 @@ class ChartOptions:
     kind: Literal["display", "printer"] | None = None
     device_scale: float | None = None
     """The device value that means full signal or solid ink, such as 100 or 255."""
+    device_zero: float = 0
+    """The device value that means none, such as 16 for video levels. It needs `device_scale`."""
     reading_scale: float | None = None
     """A print's Y or reflectance for the perfect white: 1 or 100."""
     condition: str | None = None
@@ -58,3 +60,10 @@ class ChartOptions:
         ):
             if scale is not None and not (math.isfinite(scale) and scale >= 1e-6):
                 raise InputError(f"{flag} must be a positive number, not {scale}")
+        if self.device_zero and not 0 < self.device_zero < (self.device_scale or 0):
+            raise InputError("--device-scale must rise, as in 16-235")
+
+    @property
+    def files(self) -> tuple[str | os.PathLike[str], ...]:
+        """The further inputs, which no output may replace."""
+        return (*self.average, *([self.device_values] if self.device_values else []))

@@ -1,31 +1,57 @@
 """Reading a chart from any supported file, recognised by its content."""
 
 import os
+from dataclasses import replace
 
+from iccgen.base.errors import InputError
 from iccgen.base.files import read_bytes
-from iccgen.base.text import decode_text
 from iccgen.base.types import PathLike
-from iccgen.charts.cgats import parse_cgats
+from iccgen.charts.average import average_charts
 from iccgen.charts.chart import Chart
+from iccgen.charts.embedded import embedded_readings
+from iccgen.charts.formats import file_readings
+from iccgen.charts.meaning import to_chart
 from iccgen.charts.options import ChartOptions
+from iccgen.charts.pairing import pair
+from iccgen.charts.readings import Readings
+from iccgen.icc.profile import is_profile, parse_profile
 
 
-def read_chart(path: PathLike, options: ChartOptions | None = None) -> Chart:
-    return parse_chart(read_bytes(path), os.fspath(path), options)
+def _readings(data: bytes, name: str, options: ChartOptions) -> Readings:
+    if not is_profile(data):
+        return file_readings(data, name, options)
+    readings = embedded_readings(parse_profile(data, name), name, options)
+    if readings is None:
+        cure = "Use the measurement file that it was made from."
+        raise InputError("the profile has no measurements in it", file=name, cure=cure)
+    return readings
+
+
+def _one_chart(data: bytes, name: str, options: ChartOptions) -> Chart:
+    readings = _readings(data, name, options)
+    if options.device_values is None or not readings.is_measured:
+        return to_chart(readings, options)
+    if readings.device is not None:
+        note = "it has its own device values, so --device-values is not used"
+        return to_chart(readings.noting(note), options)
+    path = options.device_values
+    target = _readings(read_bytes(path), os.fspath(path), ChartOptions())
+    if target.device is None:
+        raise target.fault("has no device values", "Head their columns R, G, B or C, M, Y, K.", 0)
+    return to_chart(pair(readings, target, options.pair_by), options)
 
 
 def parse_chart(data: bytes, name: str, options: ChartOptions | None = None) -> Chart:
-    table, *more = parse_cgats(decode_text(data, name), name)
-    space = "CMYK" if "CMYK_K" in table.columns else "RGB"
-    device = table.numbers([table.columns.index(f"{space}_{c}") for c in space]) / 100
-    xyz = table.numbers([table.columns.index(f"XYZ_{c}") for c in "XYZ"]) / 100
-    ids = table.texts(0) if table.columns[0] == "SAMPLE_ID" else ()
-    if table.keyword("DEVICE_CLASS") != "DISPLAY":
-        limit = table.keyword("TOTAL_INK_LIMIT")
-        return Chart(name, space, "printer", device, xyz, ids, ink_limit=float(limit or 0) or None)
-    xyz /= xyz[(device == 1).all(axis=1), 1].mean()
-    white = table.keyword("LUMINANCE_XYZ_CDM2").split()
-    curves = more[0].numbers([1, 2, 3]) if more else None
-    return Chart(
-        name, space, "display", device, xyz, ids, float(white[1]) if white else None, curves
-    )
+    """The chart in a file's bytes: .ti3, CGATS, CxF, CSV, xlsx, or a profile that carries one."""
+    options = options or ChartOptions()
+    chart = _one_chart(data, name, options)
+    if not options.average:
+        return chart
+    alike = replace(options, kind=options.kind or chart.kind)
+    others = [_one_chart(read_bytes(path), os.fspath(path), alike) for path in options.average]
+    return average_charts([chart, *others])
+
+
+def read_chart(path: PathLike, options: ChartOptions | None = None) -> Chart:
+    """The chart in a file. What was assumed is in its `notes`."""
+    return parse_chart(read_bytes(path), os.fspath(path), options)

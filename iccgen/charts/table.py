@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from iccgen.base.types import Array
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?")
 _GROUPED = re.compile(r"[-+]?[0-9]{1,3}([,.' ])[0-9]{3}(?:\1[0-9]{3})*+(?!\1)[.,][0-9]*+")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_DECIMAL = re.compile(r"^-?[0-9]++[.,][0-9]++$", re.MULTILINE)
 _SPELLINGS = str.maketrans("−–\u00a0\u202f’", "--  '")
 _MAX_LINE = 100 * MAX_CHART_COLUMNS
 _LARGEST = 1e12
@@ -84,6 +87,8 @@ class Table:
     places: list[str] = field(default_factory=list)
     """Where each row is, such as "line 12"."""
     header_place: str = "line 1"
+    skipped: list[str] = field(default_factory=list)
+    """Where rows were passed over as remarks."""
 
     def keyword(self, name: str) -> str:
         return self.keywords.get(name, "").partition("\n")[0]
@@ -91,8 +96,23 @@ class Table:
     def texts(self, column: int) -> tuple[str, ...]:
         return tuple(row[column] for row in self.rows)
 
+    @cached_property
+    def _thousands_mark(self) -> str | None:
+        """1,023 is a thousand only where other cells show that the decimal mark is the point."""
+        text = "\n".join(cell for row in self.rows for cell in row)
+        if "," not in text or "." not in text:
+            return None
+        plain = (cell for cell in _DECIMAL.findall(text) if not _THOUSANDS.fullmatch(cell))
+        marks = {"," if "," in cell else "." for cell in plain}
+        return ({",", "."} - marks).pop() if len(marks) == 1 else None
+
     def numbers(self, columns: Sequence[int]) -> Array:
-        values = [[parse_number(row[column]) for column in columns] for row in self.rows]
+        cells = [[row[column] for column in columns] for row in self.rows]
+        if mark := self._thousands_mark:
+            cells = [
+                [c.replace(mark, "") if _THOUSANDS.fullmatch(c) else c for c in r] for r in cells
+            ]
+        values = [list(map(parse_number, row)) for row in cells]
         for row, place, parsed in zip(self.rows, self.places, values, strict=True):
             if None in parsed:
                 column = columns[parsed.index(None)]

@@ -6,6 +6,14 @@ import re
 from iccgen.charts.options import CONDITIONS, KINDS, OBSERVERS, PAIRINGS, ChartOptions
 
 
+def _device_range(text: str) -> tuple[float, float]:
+    zero, _, full = text.replace("..", "-").rpartition("-")
+    try:
+        return float(zero if "-" in text or ".." in text else 0), float(full)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 255 or 16-235") from None
+
+
 def add_chart_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading a chart (worked out from the file unless given)")
     group.add_argument("--class", dest="kind", choices=KINDS, help="what was measured")
@@ -17,7 +25,7 @@ def add_chart_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--pair-by",
         choices=PAIRINGS,
-        help="match the patches of two files by id (the default, if both have ids) or by row",
+        help="how the patches of two files are matched (default: id if both have ids, else row)",
     )
     group.add_argument(
         "--average",
@@ -28,8 +36,8 @@ def add_chart_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--device-scale",
         metavar="N",
-        type=float,
-        help="the device value of full signal or solid ink, such as 1, 100, 255 or 1023",
+        type=_device_range,
+        help="the device value of full signal or solid ink, such as 100 or 255; 16-235 for video",
     )
     group.add_argument(
         "--reading-scale",
@@ -62,9 +70,11 @@ def add_chart_options(parser: argparse.ArgumentParser) -> None:
 
 
 def chart_options(arguments: argparse.Namespace) -> ChartOptions:
+    zero, full = arguments.device_scale or (0, None)
     return ChartOptions(
         kind=arguments.kind,
-        device_scale=arguments.device_scale,
+        device_scale=full,
+        device_zero=zero,
         reading_scale=arguments.reading_scale,
         condition=arguments.condition,
         illuminant=arguments.illuminant,

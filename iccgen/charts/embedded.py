@@ -1,0 +1,98 @@
+"""The measurements that profilers leave inside a profile."""
+
+import zlib
+from dataclasses import replace
+from typing import Literal
+
+from iccgen.base.errors import InputError
+from iccgen.base.limits import MAX_UNZIPPED_BYTES
+from iccgen.charts.chart import Chart
+from iccgen.charts.formats import text_readings
+from iccgen.charts.meaning import to_chart
+from iccgen.charts.options import ChartOptions
+from iccgen.charts.pairing import pair
+from iccgen.charts.readings import Readings
+from iccgen.icc.profile import Profile, parse_profile
+from iccgen.icc.tags.curves import decode_vcgt
+from iccgen.icc.tags.numbers import decode_xyz
+
+_TAGS = ("targ", "CxF", "CIED", "DevD")
+_KINDS: dict[str, Literal["display", "printer", "input"]] = {
+    "mntr": "display",
+    "prtr": "printer",
+    "scnr": "input",
+}
+
+
+def _unzip(data: bytes) -> bytes:
+    def inflate(keep: bool) -> bytes:
+        stream, rest, size, blocks = zlib.decompressobj(wbits=47), data, 0, []  # zlib or gzip
+        while not stream.eof:
+            block = stream.decompress(rest, 1 << 22)
+            if not block and not stream.eof:
+                raise InputError("its zipped data is cut off")
+            rest, size = stream.unconsumed_tail, size + len(block)
+            if size > MAX_UNZIPPED_BYTES:
+                raise InputError(f"unzips to more than the limit of {MAX_UNZIPPED_BYTES >> 20} MB")
+            if keep:
+                blocks.append(block)
+        return b"".join(blocks)
+
+    try:
+        inflate(keep=False)  # learn the size before any memory is spent
+        return inflate(keep=True)
+    except zlib.error as error:
+        raise InputError("its zipped data is damaged") from error
+
+
+def _content(data: bytes) -> bytes:
+    """The text of a tag. Empty if it only names a registered data set, or is of another type."""
+    kind = data[:4]
+    if kind in (b"ZXML", b"zxml"):
+        return _unzip(data[12:])
+    if kind == b"zut8":
+        return _unzip(data[8:])
+    text = data[12:] if kind == b"data" else data[8:] if kind in (b"text", b"utf8") else b""
+    return text.partition(b"\0")[0] if b"\n" in text or b"\r" in text or b"<" in text else b""
+
+
+def _with_profile_facts(readings: Readings, profile: Profile) -> Readings:
+    readings = replace(readings, kind=_KINDS.get(profile.device_class, readings.kind))
+    if readings.kind != "display":
+        return readings
+    if readings.calibration is None and profile.raw("vcgt"):
+        readings = replace(readings, calibration=profile.decode("vcgt", decode_vcgt).clip(0, 1))
+        readings = readings.noting("the profile's vcgt is taken as loaded during measurement")
+    if readings.luminance is None and profile.raw("lumi"):
+        luminance = float(profile.decode("lumi", decode_xyz)[1])
+        readings = replace(readings, luminance=luminance if luminance > 0 else None)
+    return readings
+
+
+def embedded_readings(profile: Profile, name: str, options: ChartOptions) -> Readings | None:
+    """The first tag that has a whole chart, or else two tags that make one."""
+    measured = target = None
+    for tag in _TAGS:
+        text = profile.decode(tag, _content) if profile.raw(tag) else b""
+        if not text or text.startswith(b"ICCHDAT"):
+            continue
+        readings = text_readings(text, name, options, f"tag {tag}, line")
+        if readings.is_measured and readings.device is not None:
+            return _with_profile_facts(readings, profile)
+        if readings.is_measured:
+            measured = measured or readings
+        else:
+            target = target or readings
+    if measured and target:
+        measured = pair(measured, target, options.pair_by)
+    return _with_profile_facts(measured, profile) if measured else None
+
+
+def embedded_chart(
+    profile: bytes | Profile, name: str, options: ChartOptions | None = None
+) -> Chart | None:
+    """The chart that a profile was made from. None if it does not carry one."""
+    options = options or ChartOptions()
+    parsed = profile if isinstance(profile, Profile) else parse_profile(profile, name)
+    readings = embedded_readings(parsed, name, options)
+    return to_chart(readings, options) if readings else None

@@ -1,0 +1,73 @@
+"""Which reader a file needs, from its content."""
+
+import re
+
+from iccgen.base.errors import InputError
+from iccgen.base.text import decode_text
+from iccgen.charts.cgats import is_cgats, parse_cgats
+from iccgen.charts.delimited import parse_delimited
+from iccgen.charts.options import ChartOptions
+from iccgen.charts.readings import Readings
+from iccgen.charts.selection import select
+from iccgen.charts.table import Budget, Table, quoted
+from iccgen.charts.tabular import tables_readings
+from iccgen.charts.workbook import is_workbook, read_sheets
+
+_FORMATS = "Charts are read from .ti3, CGATS, CxF, CSV, xlsx and ICC profiles."
+
+
+def _tables(text: str, budget: Budget, unit: str) -> list[Table]:
+    if is_cgats(text):
+        return parse_cgats(text, budget, unit)
+    table = parse_delimited(text, budget, unit)
+    return [table] if table else []
+
+
+def _cxf_sets(text: str, name: str, options: ChartOptions, unit: str) -> list[Readings]:
+    from iccgen.charts.cxf import parse_cxf  # lxml
+
+    sets = parse_cxf(text, name, unit)
+    if options.table is None:
+        return sets
+    measured = [s for s in sets if s.is_measured] or sets
+    wanted = options.table.casefold()
+    chosen = [s for n, s in enumerate(measured, 1) if wanted in (str(n), s.title.casefold())]
+    if not chosen:
+        known = ", ".join(quoted(s.title) for s in measured[:10])
+        cause = f"has no set {quoted(options.table)}"
+        raise InputError(cause, file=name, cure=f"Give --table one of: {known}.")
+    return chosen
+
+
+def text_readings(data: bytes, name: str, options: ChartOptions, unit: str = "line") -> Readings:
+    """`unit` is what messages call a line."""
+    text = decode_text(data, name)
+    if re.match(r"\s*<", text):
+        return select(_cxf_sets(text, name, options, unit), options)
+    if re.search(r"^LUT_[13]D_SIZE", text[:10_000], re.MULTILINE):
+        raise InputError("is a LUT, not a measured chart", file=name, cure=_FORMATS)
+    tables = _tables(text, Budget(name), unit)
+    if not tables:
+        cause = "no table of patches was found" if text.strip() else "the file is empty"
+        raise InputError(cause, file=name, place=f"{unit} 1", cure=_FORMATS)
+    return select(tables_readings(tables, options), options)
+
+
+def _workbook_readings(data: bytes, name: str, options: ChartOptions) -> Readings:
+    budget, tables = Budget(name), []
+    for title, text in read_sheets(data, name).items():
+        for table in _tables(text, budget, f"sheet {title}, row"):
+            table.title = table.title or title
+            tables.append(table)
+    if options.table is None and any(table.columns for table in tables):
+        tables = [table for table in tables if table.columns]  # the others are notes
+    if not tables:
+        raise InputError("no sheet has a table of patches", file=name, cure=_FORMATS)
+    return select(tables_readings(tables, options), options, joinable=False)
+
+
+def file_readings(data: bytes, name: str, options: ChartOptions) -> Readings:
+    """The patches of any file but a profile."""
+    if is_workbook(data):
+        return _workbook_readings(data, name, options)
+    return text_readings(data, name, options)

@@ -1,0 +1,107 @@
+"""From readings to a chart: the scales and the kind of device are settled here."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from iccgen.base.types import Array, DeviceKind
+from iccgen.charts.chart import Chart
+from iccgen.charts.colorimetry import display_xyz, print_xyz
+from iccgen.charts.kind import infer_kind
+from iccgen.charts.options import ChartOptions
+from iccgen.charts.readings import Readings
+from iccgen.charts.scales import unit_device
+from iccgen.color.lab import BRADFORD
+
+_PROFILED_SPACES = ("RGB", "CMY", "CMYK", "GRAY", "K")
+
+
+def _check_supported(readings: Readings, options: ChartOptions, notes: list[str]) -> None:
+    if not readings.is_measured:
+        raise readings.fault(
+            "lists the patches of a chart, and is not a measurement",
+            "Name the file of readings, and give this one with --device-values. "
+            "If it does hold readings, name their columns with --columns.",
+            0,
+        )
+    if readings.device is None:
+        cause = "has readings but no device values"
+        cure = "Give their file with --device-values, or name their columns with --columns."
+    elif readings.kind == "input":
+        cause = "is the chart of a scanner or camera, and input profiles are not supported"
+        cure = "Only displays and printers can be profiled."
+    elif readings.device.shape[1] > 4:
+        cause = f"has {readings.device.shape[1]} inks, and more than four are not supported"
+        cure = "Profile the printer through its RGB or CMYK driver."
+    elif readings.space not in _PROFILED_SPACES:
+        cause = f"has {readings.device.shape[1]} numbered inks, which are not supported"
+        cure = "If they are C, M, Y and K, name them with --columns."
+    else:
+        return
+    if not options.any_device:
+        raise readings.fault(cause, cure)
+    notes.append(f"it {cause}. {cure}")
+
+
+def _kind(readings: Readings, device: Array, options: ChartOptions, notes: list[str]) -> DeviceKind:
+    if readings.space not in ("RGB", "GRAY", ""):
+        if options.kind == "display":
+            raise readings.fault(
+                f"a {readings.space} chart cannot be a display's", "Leave out --class."
+            )
+        return "printer"
+    if options.kind:
+        if readings.kind not in (None, options.kind):
+            notes.append(f"it is marked as a {readings.kind}'s chart, which --class overrules")
+        return options.kind
+    if readings.kind:
+        return "display" if readings.kind == "display" else "printer"
+    kind, evidence = infer_kind(readings, device)
+    notes.append(f"taken as a {kind}, since {evidence} (--class changes it)")
+    return kind
+
+
+def _luminance(readings: Readings, white: Array, notes: list[str]) -> float | None:
+    if readings.luminance or readings.xyz is None or readings.reading_scale:
+        return readings.luminance
+    whites = readings.xyz[white, 1]
+    level = float(whites.mean())
+    if level < 2 or (abs(np.append(whites, level) - 100) < 1e-3).any():
+        return None
+    notes.append(f"XYZ is taken as cd/m², so white is {level:.1f} cd/m²")
+    return level
+
+
+def _normalised(chart: Chart, readings: Readings, notes: list[str]) -> Chart:
+    """A display's chart with its white at Y = 1."""
+    white = chart.is_white
+    if not white.any():
+        if chart.xyz is readings.xyz and readings.reading_scale:  # scaled to its white already
+            return replace(chart, xyz=chart.xyz / readings.reading_scale)
+        raise chart.no_white()
+    mean = chart.white_xyz
+    if min(*mean, *BRADFORD @ mean) <= max(1e-9 * abs(chart.xyz).max(), 1e-30):
+        cure = "Measure it again, and check that the rows are in order."
+        raise readings.fault(
+            "the white patch is black or far from white", cure, int(white.argmax())
+        )
+    # A chart that is normalised already keeps its digits.
+    level = 100 if abs(mean[1] - 100) < 1e-7 else mean[1]
+    return replace(chart, xyz=chart.xyz / level, luminance=_luminance(readings, white, notes))
+
+
+def to_chart(readings: Readings, options: ChartOptions) -> Chart:
+    notes = list(readings.notes)
+    _check_supported(readings, options, notes)
+    device = unit_device(readings, options, notes)
+    kind = _kind(readings, device, options, notes)
+    xyz = (display_xyz if kind == "display" else print_xyz)(readings, options, notes)
+    space = "GRAY" if readings.space == "K" else readings.space
+    ids = next((labels for labels in (readings.ids, readings.locations) if any(labels)), ())
+    chart = Chart(readings.file, space, kind, device, xyz, ids)
+    if kind == "display":
+        chart = replace(chart, luminance=readings.luminance, calibration=readings.calibration)
+        chart = _normalised(chart, readings, notes)
+    elif space not in ("RGB", "GRAY"):
+        chart = replace(chart, ink_limit=readings.ink_limit)
+    return replace(chart, notes=tuple(f"{readings.file}: {note}" for note in notes))

@@ -1,0 +1,69 @@
+"""Patches as a file gives them, before their scales and the kind of device are settled."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from iccgen.base.errors import InputError
+from iccgen.base.types import Array
+
+PATCH_ARRAYS = ("device", "xyz", "lab", "spectra")
+PATCH_LABELS = ("places", "ids", "locations")
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """One set of patches. It may have only device values, or only colours."""
+
+    file: str
+    places: tuple[str, ...]
+    """Where each patch is in the file, for messages."""
+    title: str = ""
+    ids: tuple[str, ...] = ()
+    locations: tuple[str, ...] = ()
+    """A second name for each patch, usually its position on the sheet."""
+
+    space: str = ""
+    """RGB, CMY, CMYK, GRAY, K (one ink, so 0 is white), or a count of inks such as 6CLR."""
+    device: Array | None = None
+    device_scale: float | None = None
+    """The scale that the format normally uses. The values can overrule it."""
+
+    xyz: Array | None = None
+    lab: Array | None = None
+    spectra: Array | None = None
+    wavelengths: Array | None = None
+    reading_scale: float | None = None
+    """The Y of white that the format normally uses. None if a display's may be in cd/m²."""
+    illuminant: str | None = None
+    """Of `xyz` and `lab`, like `observer`."""
+    observer: str | None = None
+    condition: str | None = None
+
+    kind: Literal["display", "printer", "input"] | None = None
+    """What the file says was measured."""
+    luminance: float | None = None
+    calibration: Array | None = None
+    ink_limit: float | None = None
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    @property
+    def is_measured(self) -> bool:
+        return not (self.xyz is None and self.lab is None and self.spectra is None)
+
+    def noting(self, note: str) -> "Readings":
+        return replace(self, notes=(*self.notes, note))
+
+    def take(self, rows: list[int]) -> "Readings":
+        """These patches, in this order."""
+        parts = {name: getattr(self, name) for name in PATCH_ARRAYS + PATCH_LABELS}
+        for name, part in parts.items():
+            if part is not None and len(part):
+                parts[name] = part[rows] if name in PATCH_ARRAYS else tuple(part[r] for r in rows)
+        return replace(self, **parts)
+
+    def fault(self, cause: str, cure: str | None = None, row: int | None = None) -> InputError:
+        place = None if row is None else self.places[row]
+        return InputError(cause, file=self.file, place=place, cure=cure)
