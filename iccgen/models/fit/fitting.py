@@ -1,87 +1,181 @@
-"""Fitting a chart."""
+"""Fitting a chart: judge it, try the candidate models, and keep the one that predicts best."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from iccgen.base.errors import InputError
 from iccgen.base.types import Array, Progress, Transform, silent
 from iccgen.charts.chart import Chart
 from iccgen.color.difference import delta_e_2000
-from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
+from iccgen.color.lab import lab_to_xyz, xyz_to_lab
+from iccgen.models.fit import judging
+from iccgen.models.fit.anchors import anchored
+from iccgen.models.fit.patches import Patches, merge_repeats, relative_lab, rough_white
 from iccgen.models.fit.physical import fit_physical
+from iccgen.models.fit.residual import ResidualModel, fit_residual
+from iccgen.models.fit.simple import (
+    ShaperMatrix,
+    fit_polynomial,
+    fit_shaper_matrix,
+    held_out_by_folds,
+)
 from iccgen.models.fit.table import CubicTable
 
 MODELS = ("auto", "polynomial", "matrix")
-
-
-@dataclass(frozen=True, eq=False)
-class ShaperMatrix:
-    curves: Array
-    """Shaped (3, samples): evenly spaced over 0..1, ending at 1, joined by straight lines."""
-    matrix: Array
-    """XYZ = matrix @ linear RGB. Its rows sum to D50."""
-
-    def __call__(self, rows: Array) -> Array:
-        at = np.linspace(0, 1, self.curves.shape[1])
-        linear = np.stack([np.interp(rows[..., c], at, self.curves[c]) for c in range(3)], -1)
-        return xyz_to_lab(linear @ self.matrix.T)
+_NODES = {1: 257, 3: 65, 4: 17}
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
+    """A chart's model. Arrays have one entry per patch, in file order; errors are ΔE00."""
+
     chart: Chart
     name: str
     forward: Transform
+    """Rows of device values to media-relative Lab. White is exactly 100, 0, 0."""
     white_xyz: Array
+    """A printer's paper under D50, or a display's own white at Y = 1."""
     fit_errors: Array
     cross_validated_errors: Array
+    """Of each patch against a model that saw neither it nor its repeats."""
     predicted_lab: Array
+    """On the scale of `chart.lab`."""
     outliers: tuple[int, ...] = ()
+    """The patches that were left out as misread."""
     warnings: tuple[str, ...] = ()
     shaper_matrix: ShaperMatrix | None = None
+    """The same as `forward`, for the matrix model alone."""
+
+
+def _warnings_or_refusal(chart: Chart, faults: Iterable[judging.Fault], force: bool) -> list[str]:
+    warnings = []
+    for fault in faults:
+        if fault.refuses and not (force and fault.forcible):
+            cure = f"{fault.cure}, or use --force to go on." if fault.forcible else f"{fault.cure}."
+            raise InputError(fault.cause, file=chart.name, place=fault.place, cure=cure)
+        text = f"{fault.place}: {fault.cause}" if fault.place else fault.cause
+        warnings.append(f"{text[0].upper()}{text[1:]}. {fault.cure}.")
+    return warnings
+
+
+def _score(held_out: Array, patches: Patches) -> float:
+    """The mean error, capped so that misread patches do not decide between models."""
+    return float(np.minimum(delta_e_2000(held_out, patches.lab), 10).mean())
+
+
+def _best_residual_model(chart: Chart, patches: Patches) -> ResidualModel:
+    usual = fit_physical(patches.device, patches.lab, additive=chart.kind == "display")
+    candidates = [usual]
+    if chart.kind == "display" and (miss := _score(usual.model(patches.device), patches)) > 1:
+        # The channels interact, as on a panel with white subpixels.
+        other = fit_physical(patches.device, patches.lab, additive=False)
+        if _score(other.model(patches.device), patches) < miss:
+            candidates.append(other)
+    models = [fit_residual(candidate, patches) for candidate in candidates]
+    return min(models, key=lambda model: _score(model.held_out, patches))
+
+
+def _rewhitened(chart: Chart, lab: Array, old: Array, new: Array) -> Array:
+    """Lab relative to one white, made relative to another."""
+    if np.array_equal(old, new):
+        return lab
+    there, back = chart.to_relative(np.eye(3), old), chart.to_relative(np.eye(3), new)
+    return xyz_to_lab(lab_to_xyz(lab) @ np.linalg.solve(there, back))
+
+
+def _to_measured(chart: Chart, lab: Array, white: Array) -> Array:
+    """Relative Lab to XYZ on the chart's own scale."""
+    return np.asarray(lab_to_xyz(lab) @ np.linalg.inv(chart.to_relative(np.eye(3), white)))
+
+
+def _table(chart: Chart, nodes: Array, lab: Array, misread: Array) -> Transform:
+    blacks = (chart.device == 0).all(axis=1) & ~misread
+    # A display's black is read far more exactly than any model can predict it.
+    black = lab[blacks].mean(axis=0) if chart.kind == "display" and blacks.any() else None
+    return CubicTable(anchored(nodes, white_at_zero=chart.space.startswith("CMY"), black=black))
+
+
+def _fit(chart: Chart, model: str, force: bool) -> Fit:
+    warnings = _warnings_or_refusal(chart, judging.faults_of_layout(chart), force)
+    rough = rough_white(chart)
+    lab = relative_lab(chart, rough)
+    patches = merge_repeats(chart.device, lab)
+    best = _best_residual_model(chart, patches)
+    rows, kept = patches.of_reading, ~best.ignored
+    misread = best.ignored[rows]
+    faults = judging.faults_of_readings(
+        chart, lab, best.held_out[rows], best.physical(chart.device), misread
+    )
+    warnings += _warnings_or_refusal(chart, faults, force)
+
+    nodes = best.nodes(_NODES[chart.channels])
+    corner = (0 if chart.space.startswith("CMY") else -1,) * chart.channels
+    modelled, whites = _to_measured(chart, nodes[corner], rough), chart.is_white & ~misread
+    faults = judging.faults_of_white(chart, modelled, bool(whites.any()))
+    warnings += _warnings_or_refusal(chart, faults, force)
+    white = chart.xyz[whites].mean(axis=0) if whites.any() else modelled
+    lab = relative_lab(chart, white)
+    patches = replace(patches, lab=_rewhitened(chart, patches.lab, rough, white))
+    name, held_out = best.name, _rewhitened(chart, best.held_out, rough, white)
+
+    forward: Transform
+    shaper = None
+    if model == "matrix":
+        name = "shaper + matrix"
+        forward = shaper = fit_shaper_matrix(patches.device[kept], patches.lab[kept])
+        held_out = held_out_by_folds(fit_shaper_matrix, patches.device, patches.lab, kept)
+    else:
+        cubic = held_out_by_folds(fit_polynomial, patches.device, patches.lab, kept)
+        if model == "polynomial" or _score(cubic, patches) < 0.95 * _score(held_out, patches):
+            polynomial = fit_polynomial(patches.device[kept], patches.lab[kept])
+            name, held_out, nodes = polynomial.name, cubic, polynomial.nodes(len(nodes))
+        else:
+            nodes = _rewhitened(chart, nodes, rough, white)
+        forward = _table(chart, nodes, lab, misread)
+
+    def errors_of(predicted: Array) -> Array:
+        """Printers are compared as measured, displays relative to their white."""
+        if chart.kind == "display":
+            return delta_e_2000(predicted, lab)
+        return delta_e_2000(xyz_to_lab(_to_measured(chart, predicted, white)), chart.lab)
+
+    predicted, cross_validated = forward(chart.device), errors_of(held_out[rows])
+    outliers = tuple(np.flatnonzero(misread).tolist())
+    if outliers:
+        warnings.append(judging.misread_warning(chart, outliers, cross_validated))
+    as_chart = replace(chart, xyz=_to_measured(chart, predicted, white))
+    if chart.kind == "display":
+        scale = chart.white_xyz if chart.is_white.any() else white
+        predicted_lab, white = relative_lab(as_chart, scale), white / white[1]
+    else:
+        predicted_lab = as_chart.lab
+    return Fit(
+        chart,
+        name,
+        forward,
+        white,
+        errors_of(predicted),
+        cross_validated,
+        predicted_lab,
+        outliers,
+        tuple(warnings),
+        shaper,
+    )
 
 
 def fit_chart(
     chart: Chart, model: str = "auto", *, force: bool = False, progress: Progress = silent
 ) -> Fit:
+    """Fit one of MODELS. A chart that cannot be trusted is refused, unless `force` is set."""
+    if model not in MODELS:
+        raise InputError(f"there is no model {model!r}", cure=f"Choose from {', '.join(MODELS)}.")
+    if model == "matrix" and (chart.kind, chart.space) != ("display", "RGB"):
+        cause = "the matrix model describes RGB displays only"
+        raise InputError(cause, file=chart.name, cure="Use --model auto.")
     progress("Fitting the model")
-    white = chart.white_xyz
-    lab = xyz_to_lab(chart.to_relative(chart.xyz, white))
-    with threadpool_limits(1):
-        physical = fit_physical(chart.device, lab, additive=chart.kind == "display")
-        x, at = np.unique(chart.device, axis=0, return_inverse=True)
-        counts = np.bincount(at)
-        y = np.stack([np.bincount(at, v) for v in lab.T], 1) / counts[:, None] - physical(x)
-
-        def along(a: Array, b: Array) -> Array:
-            r = abs(a[:, None] - b) * 2.0
-            return np.asarray((1 + r) * np.exp(-r))
-
-        gram = np.prod([along(v, v) for v in x.T], axis=0)
-        inverse = np.linalg.inv(gram + np.diag(1e-3 / counts))
-        alpha = inverse @ y
-        size = 21 if chart.channels == 4 else 65
-        axis = np.linspace(0, 1, size)
-        left, right = np.ones((1, len(x))), alpha.T
-        for v in x.T[:2]:
-            left = (left[:, None] * along(axis, v)).reshape(-1, len(x))
-        for v in x.T[:1:-1]:
-            right = (along(axis, v)[:, None] * right).reshape(-1, len(x))
-        nodes = physical.on_lattice(axis)
-        nodes += (left @ right.T).reshape(nodes.shape)
-    corner = (0 if chart.space.startswith("CMY") else -1,) * chart.channels
-    nodes = xyz_to_lab(np.maximum(lab_to_xyz(nodes), 0), lab_to_xyz(nodes[corner]))
-    nodes[corner] = 100, 0, 0
-    forward: Transform = CubicTable(nodes)
-    shaper = None
-    if model == "matrix":
-        matrix = physical.primaries[1:].T
-        forward = shaper = ShaperMatrix(physical.curves, matrix * (D50 / matrix.sum(1))[:, None])
-    predicted = forward(chart.device)
-    held_out = delta_e_2000(physical(x)[at] + (y - alpha / np.diag(inverse)[:, None])[at], lab)
-    errors = delta_e_2000(predicted, lab)
-    if chart.kind == "printer":
-        predicted = xyz_to_lab(lab_to_xyz(predicted, white))
-    name = f"{physical.name} with a smooth residual"
-    return Fit(chart, name, forward, white, errors, held_out, predicted, shaper_matrix=shaper)
+    # Threads inside BLAS would make the last bits depend on their number.
+    with threadpool_limits(1, "blas"):
+        return _fit(chart, model, force)

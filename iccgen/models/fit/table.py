@@ -21,52 +21,64 @@ def _locate(value: float, cells: int, weights: Array, axis: int) -> int:
 
 
 @kernel
-def _interpolate(nodes: Array, size: int, rows: Array, weights: Array, lab: Array) -> None:
-    channels = rows.shape[1]
-    taps_a, taps_b, taps_c = (
-        4 if channels > 3 else 1,
-        4 if channels > 2 else 1,
-        4 if channels > 1 else 1,
-    )
+def _interpolate(nodes: Array, rows: Array, weights: Array, line: Array, lab: Array) -> None:
+    """`nodes` has four axes, unused ones first. `line` keeps sums over all but the last axis."""
+    channels, size = rows.shape[1], nodes.shape[3]
+    cells = np.zeros(4, dtype=np.int64)
+    run = 0
     for row in range(len(rows)):
-        corner = 0
-        for c in range(channels):
-            corner = corner * size + _locate(rows[row, c], size - 3, weights, 4 - channels + c)
-        w0, w1, w2, w3 = weights[3, 0], weights[3, 1], weights[3, 2], weights[3, 3]
-        lightness = a = b = 0.0
-        for i in range(taps_a):
-            for j in range(taps_b):
-                outer = weights[0, i] * weights[1, j]
-                for k in range(taps_c):
-                    w = outer * weights[2, k]
-                    # An unsigned index spares the check for negative ones.
-                    at = np.uint64(3 * (corner + ((i * size + j) * size + k) * size))
-                    n = nodes[at:]
-                    lightness += w * (w0 * n[0] + w1 * n[3] + w2 * n[6] + w3 * n[9])
-                    a += w * (w0 * n[1] + w1 * n[4] + w2 * n[7] + w3 * n[10])
-                    b += w * (w0 * n[2] + w1 * n[5] + w2 * n[8] + w3 * n[11])
-        lab[row, 0], lab[row, 1], lab[row, 2] = lightness, a, b
+        # Rows of a lattice differ in the last channel alone, and so share their sums.
+        fresh = row == 0
+        for c in range(channels - 1):
+            fresh = fresh or rows[row, c] != rows[row - 1, c]
+        run += fresh
+        for c in range(0 if fresh else channels - 1, channels):
+            axis = 4 - channels + c
+            cells[axis] = _locate(rows[row, c], size - 3, weights, axis)
+        lab[row, 0] = lab[row, 1] = lab[row, 2] = 0.0
+        for tap in range(4):
+            last = np.uint64(cells[3] + tap)  # unsigned indices spare the checks for negative ones
+            if line[last, 3] != run:
+                lightness = a = b = 0.0
+                for i in range(min(4, nodes.shape[0])):
+                    for j in range(min(4, nodes.shape[1])):
+                        for k in range(min(4, nodes.shape[2])):
+                            w = weights[0, i] * weights[1, j] * weights[2, k]
+                            p, q = np.uint64(cells[0] + i), np.uint64(cells[1] + j)
+                            r = np.uint64(cells[2] + k)
+                            lightness += w * nodes[p, q, r, last, 0]
+                            a += w * nodes[p, q, r, last, 1]
+                            b += w * nodes[p, q, r, last, 2]
+                line[last, 0], line[last, 1], line[last, 2], line[last, 3] = lightness, a, b, run
+            for c in range(3):
+                lab[row, c] += weights[3, tap] * line[last, c]
+
+
+def _past_the_end(end: Array, second: Array, third: Array) -> Array:
+    """A further node on the parabola through three, unless that would turn the end cell back."""
+    step = second - end
+    slope, least = 1.5 * step - 0.5 * (third - second), 0.1 * step
+    return np.asarray(second - 2 * np.clip(slope, *np.sort([least, 3 * step], axis=0)))[None]
 
 
 class CubicTable:
-    """Rows of device values to Lab: exact at the nodes, with a continuous slope between them."""
+    """Rows of device values to rows of three: exact at the nodes, with a continuous slope."""
 
     def __init__(self, nodes: Array) -> None:
         self._channels = nodes.ndim - 1
         for axis in range(self._channels):
-            # One more node past each end, on the parabola through the last three.
             n = np.moveaxis(nodes, axis, 0)
-            before, after = 3 * (n[0] - n[1]) + n[2], 3 * (n[-1] - n[-2]) + n[-3]
-            nodes = np.moveaxis(np.concatenate([before[None], n, after[None]]), 0, axis)
-        self._size = len(nodes)
-        self._nodes = np.ascontiguousarray(nodes, dtype=float).ravel()
+            padded = np.concatenate([_past_the_end(*n[:3]), n, _past_the_end(*n[:-4:-1])])
+            nodes = np.moveaxis(padded, 0, axis)
+        self._nodes = np.ascontiguousarray(nodes[(None,) * (4 - self._channels)], dtype=float)
 
     def __call__(self, values: Array) -> Array:
         rows = as_rows(values, self._channels)
         lab = np.empty((len(rows), 3))
 
         def work(part: slice) -> None:
-            _interpolate(self._nodes, self._size, rows[part], np.ones((4, 4)), lab[part])
+            line = np.zeros((self._nodes.shape[3], 4))
+            _interpolate(self._nodes, rows[part], np.ones((4, 4)), line, lab[part])
 
         in_slices(work, len(rows), 32768)
         return lab.reshape(*np.shape(values)[:-1], 3)

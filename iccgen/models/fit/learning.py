@@ -1,0 +1,69 @@
+"""Length scales, amplitudes and noise that make a chart's misses most probable."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from iccgen.base.jit import in_threads
+from iccgen.base.types import Array
+from iccgen.models.fit.covariance import Sites
+from iccgen.models.fit.matern import covariance_gradient
+from iccgen.models.fit.precision import even_subset, invert
+
+# The likelihood is summed over slabs of the device, which is far cheaper than one big matrix.
+_SLAB_PATCHES = 400
+_MOST_SLABS = 4
+_STEPS = 20
+
+
+def surprise(sites: Sites, misses: Array, repeats: Array, settings: Array) -> tuple[float, Array]:
+    """The negative log marginal likelihood, less a constant, and its gradient by the settings."""
+    placed, noise = sites.placed(settings), sites.noise(settings) / repeats
+    inverse, half_log_determinant = invert(placed.gram(noise))
+    alpha = inverse @ misses
+    weights = 3 * inverse - alpha @ alpha.T
+    by_point, gradient = np.empty((5, len(sites))), []
+    for term, own, points in zip(sites.terms, sites.split(settings), placed.points, strict=True):
+        covariance_gradient(points, term.separable, weights, by_point)
+        gradient.append(term.gradient(own, sites.trends, by_point))
+    gradient.append(weights.diagonal() * noise @ sites.trends)
+    return 0.5 * float((alpha * misses).sum()) + 3 * half_log_determinant, np.concatenate(gradient)
+
+
+def _descend(cost: Callable[[Array], tuple[float, Array]], start: Array, inverse: Array) -> Array:
+    """BFGS from a guess of the inverse Hessian.
+
+    The number of steps is fixed and there is no line search, so the result is a smooth function
+    of the data: rounding cannot tip it into another answer.
+    """
+    best, (value, gradient), caution = start, cost(start), 1.0
+    for _ in range(_STEPS):
+        step = -inverse @ gradient
+        step *= caution / max(1.0, abs(step).max())
+        new_value, new_gradient = cost(best + step)
+        change = new_gradient - gradient
+        if (curvature := step @ change) > 1e-12:
+            turn = np.eye(len(step)) - np.outer(step, change) / curvature
+            inverse = turn @ inverse @ turn.T + np.outer(step, step) / curvature
+        if new_value < value:
+            best, value, gradient, caution = best + step, new_value, new_gradient, 1.0
+        else:
+            caution /= 2
+    return best
+
+
+def learn_settings(sites: Sites, misses: Array, repeats: Array) -> Array:
+    """The most probable settings. `repeats` counts the readings behind each miss."""
+    chosen = even_subset(len(sites), _SLAB_PATCHES * _MOST_SLABS)
+    # Patches are sorted by their first channel, so consecutive ones form a slab.
+    parts = np.array_split(chosen, -(-len(chosen) // _SLAB_PATCHES))
+    slabs = [(sites[rows], misses[rows], repeats[rows]) for rows in parts]
+    mean, precision = slabs[0][0].prior(float(np.sqrt((misses**2).mean() + 0.01)))
+
+    def cost(settings: Array) -> tuple[float, Array]:
+        pull = precision @ (settings - mean)
+        values, gradients = zip(*in_threads(lambda s: surprise(*s, settings), slabs), strict=True)
+        return sum(values) + 0.5 * pull @ (settings - mean), sum(gradients) + pull
+
+    curvature = precision + np.diag(np.r_[np.full(len(mean) - 3, 0.05), 1, 1, 1] * len(chosen))
+    return _descend(cost, mean, np.linalg.inv(curvature))

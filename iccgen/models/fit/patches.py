@@ -1,0 +1,55 @@
+"""A chart's readings, made ready to fit: relative to white, with repeats merged."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from iccgen.base.types import Array
+from iccgen.charts.chart import Chart
+from iccgen.color.difference import delta_e_2000
+from iccgen.color.lab import xyz_to_lab
+
+_REPEAT_TOLERANCE = 2.0
+"""A repeat further than this ΔE00 from the others is judged on its own."""
+DIMMEST_WHITE = 0.6
+"""As a share of the chart's lightest colours."""
+
+
+@dataclass(frozen=True, eq=False)
+class Patches:
+    """Sorted by device value, so that the order of a file has no effect on its model."""
+
+    device: Array
+    lab: Array
+    repeats: Array
+    of_reading: Array
+    """For each row of the chart, its patch."""
+
+
+def lightest(chart: Chart) -> Array:
+    """The XYZ of one of the lightest readings, passing over a few that may be wild."""
+    return np.asarray(chart.xyz[np.argsort(-chart.xyz[:, 1])[len(chart.xyz) // 200]])
+
+
+def rough_white(chart: Chart) -> Array:
+    """A white that a misread patch cannot spoil, to work with until those are known."""
+    top = lightest(chart)
+    whites = chart.xyz[chart.is_white & (chart.xyz[:, 1] > DIMMEST_WHITE * top[1])]
+    white = np.median(whites, axis=0) if len(whites) else top
+    return np.asarray(np.maximum(white, 0.2 * white[1]))
+
+
+def relative_lab(chart: Chart, white: Array) -> Array:
+    return xyz_to_lab(chart.to_relative(chart.xyz, white))
+
+
+def merge_repeats(device: Array, lab: Array) -> Patches:
+    _, group, counts = np.unique(device.round(6), axis=0, return_inverse=True, return_counts=True)
+    group, starts = group.ravel(), np.cumsum(counts) - counts
+    ranked = np.column_stack([column[np.lexsort((column, group))] for column in lab.T])
+    medians = (ranked[starts + (counts - 1) // 2] + ranked[starts + counts // 2]) / 2
+    apart = delta_e_2000(lab, medians[group]) > _REPEAT_TOLERANCE
+    keys = group * (len(lab) + 1) + apart * np.arange(1, len(lab) + 1)
+    _, first, patch, repeats = np.unique(keys, True, True, True)
+    sums = np.column_stack([np.bincount(patch, column) for column in lab.T])
+    return Patches(device[first].round(6), sums / repeats[:, None], repeats, patch)

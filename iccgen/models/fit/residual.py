@@ -1,0 +1,176 @@
+"""A physical model with a Gaussian process on what it misses.
+
+The physical parameters are refined together with the process, so the closed-form leave-one-out
+errors allow for both having been fitted.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from iccgen.base.jit import in_slices
+from iccgen.base.sampling import unit_lattice
+from iccgen.base.types import Array
+from iccgen.color.difference import delta_e_2000
+from iccgen.models.fit.covariance import Placed, Sites
+from iccgen.models.fit.learning import learn_settings
+from iccgen.models.fit.patches import Patches
+from iccgen.models.fit.physical import Physical, PhysicalFit
+from iccgen.models.fit.precision import precision_of
+from iccgen.models.fit.table import CubicTable
+
+_RESIDUAL_NODES = {1: 65, 3: 33, 4: 17}
+_RIPPLES = 23
+_RIPPLE_SIZES = (1e-5, 2e-4, 4e-4, 8e-4, 16e-4)
+"""The deviations, in device values, among which a display's ripples are chosen."""
+
+_IGNORED = 1e7
+"""The noise variance that takes a patch out of the fit."""
+_MISREAD_ERROR = 2.5
+_MISREAD_DEVIATIONS = 9.0
+_MOST_ROUNDS = 7
+
+
+def _sites(model: Physical, device: Array) -> Sites:
+    values = device
+    if model.additive:
+        # Where a channel gives no more light the residual must stand still too, or it would fold.
+        low, high = 0.01**0.4, 1.01**0.4
+        values = ((model.amounts(device) + 0.01) ** 0.4 - low) / (high - low)
+    return Sites(values, model(device))
+
+
+def _ripple_basis(values: Array) -> Array:
+    """Narrow bumps in a channel's value: the unevenness that a display's 8-bit tables leave."""
+    offsets = values[..., None] * (_RIPPLES + 1) - np.arange(1, _RIPPLES + 1)
+    ends = np.minimum(values, 1 - values)[..., None] * (_RIPPLES + 1)
+    return np.asarray(np.exp(-(offsets**2)) * np.tanh(ends) ** 2)
+
+
+def _ripple_slopes(model: Physical, device: Array) -> Array:
+    steps = 1e-3 * np.eye(model.channels)
+    along = np.stack([model(device + step) - model(device - step) for step in steps], -1) / 2e-3
+    return (along[..., None] * _ripple_basis(device)[:, None]).reshape(len(device), 3, -1)
+
+
+@dataclass(frozen=True, eq=False)
+class ResidualModel:
+    physical: Physical
+    change: Array
+    """To the physical parameters, then the ripples. It acts to first order, as it was fitted."""
+    settings: Array
+    centres: Placed
+    weights: Array
+    held_out: Array
+    """Each patch's Lab as predicted from all the others."""
+    deviations: Array
+    """How far each patch lies from that, in standard deviations of the prediction."""
+    ignored: Array
+    """Which patches were left out as misread."""
+
+    @property
+    def name(self) -> str:
+        return f"{self.physical.name} with a smooth residual"
+
+    def nodes(self, size: int) -> Array:
+        """Lab on a lattice."""
+        model, channels = self.physical, self.physical.channels
+        axes = np.repeat(np.linspace(0, 1, size)[:, None], channels, axis=1)
+        change, ripples = np.split(self.change, [len(model.parameters)])
+        if len(ripples):
+            axes += (_ripple_basis(axes) * ripples.reshape(channels, -1)).sum(axis=2)
+        base = model.on_lattice(axes)
+        nudged = replace(model, parameters=model.parameters + 1e-4 * change).on_lattice(axes)
+        residual = self._residual(unit_lattice(_RESIDUAL_NODES[channels], channels))
+        if len(residual) != size:
+            residual = CubicTable(residual)(unit_lattice(size, channels))
+        return np.asarray(base + (nudged - base) / 1e-4 + residual)
+
+    def _residual(self, device: Array) -> Array:
+        rows = device.reshape(-1, device.shape[-1])
+
+        def work(part: slice) -> Array:
+            placed = _sites(self.physical, rows[part]).placed(self.settings)
+            # Few enough rows at a time for their covariances to stay in the cache.
+            blocks = (placed[i : i + 48] for i in range(0, len(placed), 48))
+            return np.vstack([block.against(self.centres) @ self.weights for block in blocks])
+
+        return np.vstack(in_slices(work, len(rows))).reshape(*device.shape[:-1], 3)
+
+
+class _Regression:
+    def __init__(self, fit: PhysicalFit, patches: Patches) -> None:
+        self.fit, self.patches = fit, patches
+        self.sites = _sites(fit.model, patches.device)
+        self.misses = patches.lab - self.sites.lab
+        self.slopes = fit.model.linearised(patches.device)[1]
+        self.priors = [fit.prior]
+        if fit.model.additive:
+            ripples = _ripple_slopes(fit.model, patches.device)
+            self.slopes = np.concatenate([self.slopes, ripples], axis=2)
+            unit = np.eye(ripples.shape[2])
+            self.priors = [block_diag(fit.prior, unit / size**2) for size in _RIPPLE_SIZES]
+
+    def learn(self, kept: Array) -> Array:
+        return learn_settings(self.sites[kept], self.misses[kept], self.patches.repeats[kept])
+
+    def solve(self, settings: Array, ignored: Array) -> ResidualModel:
+        """Generalised least squares for the parameters, and the process on what is left."""
+        count, _, unknowns = self.slopes.shape
+        noise = self.sites.noise(settings) / self.patches.repeats
+        corners = (self.patches.device % 1 == 0).all(axis=1)
+        precision = precision_of(self.sites.placed(settings), noise + _IGNORED * ignored, corners)
+        weighted = precision.times(self.slopes.reshape(count, -1)).reshape(-1, unknowns)
+        normal = self.slopes.reshape(-1, unknowns).T @ weighted
+        pull = self.misses.ravel() @ weighted
+        pull[: len(self.fit.start)] += self.fit.prior @ (self.fit.start - self.fit.model.parameters)
+
+        def evidence(prior: Array) -> float:
+            volume = np.linalg.slogdet(prior)[1] - np.linalg.slogdet(normal + prior)[1]
+            return float(pull @ np.linalg.solve(normal + prior, pull) + volume)
+
+        spread = np.linalg.inv(normal + max(self.priors, key=evidence))
+        change = spread @ pull
+        left = self.misses - self.slopes @ change
+        by_patch = weighted.reshape(count, 3, -1)
+        shared = (weighted @ spread).reshape(count, 3, -1) @ by_patch.transpose(0, 2, 1)
+        variance = np.linalg.inv(precision.diagonal[:, None, None] * np.eye(3) - shared)
+        errors = variance @ precision.times(left)[:, :, None]
+        variance -= (_IGNORED * ignored)[:, None, None] * np.eye(3)
+        squares = (errors * np.linalg.solve(variance, errors)).sum(axis=(1, 2))
+        return ResidualModel(
+            self.fit.model,
+            change,
+            settings,
+            precision.centres,
+            precision.centre_weights(left),
+            self.patches.lab - errors[:, :, 0],
+            np.sqrt(abs(squares)),
+            ignored,
+        )
+
+    def solve_robustly(self, settings: Array, ignored: Array) -> ResidualModel:
+        """Leave out and take back patches until just those that the others contradict are out."""
+        for _ in range(_MOST_ROUNDS):
+            model = self.solve(settings, ignored)
+            wrong = delta_e_2000(model.held_out, self.patches.lab) > _MISREAD_ERROR
+            wrong &= model.deviations > _MISREAD_DEVIATIONS
+            # A misread patch makes its neighbours look wrong too, so the worst go first.
+            worst = model.deviations[wrong & ~ignored].max(initial=0)
+            wrong &= ignored | (model.deviations > 0.5 * worst)
+            if (wrong == ignored).all() or wrong.mean() > 0.5:
+                break
+            ignored = wrong
+        return model
+
+
+def fit_residual(fit: PhysicalFit, patches: Patches) -> ResidualModel:
+    """Fit the process, and find the misread patches on the way."""
+    regression = _Regression(fit, patches)
+    errors = delta_e_2000(regression.sites.lab, patches.lab)
+    suspect = errors > 3 + 5 * np.median(errors)
+    model = regression.solve_robustly(regression.learn(~suspect), suspect)
+    if (model.ignored & ~suspect).any():
+        model = regression.solve_robustly(regression.learn(~model.ignored), model.ignored)
+    return model
