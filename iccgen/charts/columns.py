@@ -21,16 +21,15 @@ _FULL_NAMES = {
     "LCh": ("LCHL LCHC LCHH", "LABL LABC LABH"),
 }
 _SYNONYMS = {"LV": "Y", "LUMINANCE": "Y", "LUM": "Y", "HAB": "h", "CAB": "C"}
-_ONE_CHANNEL = {"GRAY": ("GRAYW", "GRAY", "GREY"), "K": ("GRAYK", "K", "BLACK", "1CLR1")}
+_ONE_CHANNEL = {"GRAY": "GRAYW GRAY GREY", "K": "GRAYK K BLACK 1CLR1"}
 _MORE_INKS = re.compile(r"[OGV]|ORANGE|GREEN|VIOLET|L[CMK]|LIGHT(CYAN|MAGENTA|BLACK)|SPOT\d*")
 _NUMBERED_INK = re.compile(r"(?:[2-9A-F]CLR|1[0-5]CLR|PC[2-9]|MCH[2-9A-F]|INK)_?\d+|CMY\w\w+_\w+")
 _BAND = re.compile(
     r"(?:SPECTRAL|SPECTRUM|SPECT?|REFL(?:ECTANCE)?|NM|WL|LAMBDA|Λ|PCT|DEC|[RSTLX]|[\W_])*+"
     r"(\d{3,4}(?:[.,]\d+)?)[\s_]*(?:NM)?"
 )
-_ID = ("SAMPLEID", "ID", "PATCHID", "SAMPLENO", "PATCHNO", "PATCHNUMBER", "INDEX", "NO", "NR")
-_ID += ("NUMBER", "PATCH", "SAMPLE", "#")
-_LOCATION = ("SAMPLELOC", "LOC", "LOCATION", "POSITION", "SAMPLENAME", "PATCHNAME", "NAME", "LABEL")
+_ID = "SAMPLEID ID PATCHID SAMPLENO PATCHNO PATCHNUMBER INDEX NO NR NUMBER PATCH SAMPLE #"
+_LOCATION = "SAMPLELOC LOC LOCATION POSITION SAMPLENAME PATCHNAME NAME LABEL"
 
 
 @dataclass
@@ -116,19 +115,21 @@ def _take_inks(names: list[str], keys: dict[int, str], layout: Layout) -> None:
     if len(inks) > 1:
         layout.groups = {g: c for g, c in layout.groups.items() if g in COLOUR_GROUPS}
         layout.groups[f"{len(inks)}CLR"] = inks
-    elif (layout.groups and layout.groups.keys() <= set(COLOUR_GROUPS)) or layout.bands:
-        spare_keys = {keys[c].upper() for c in keys.keys() - set(layout.numeric)}
-        if not spare_keys & {"C", "M", "CYAN", "MAGENTA"} and not layout.groups.keys() & {
-            *DEVICE_GROUPS
-        }:
-            for group, spellings in _ONE_CHANNEL.items():
-                if (column := _find(keys, spellings)) is not None:
-                    layout.groups[group] = [column]
 
 
-def _find(keys: dict[int, str], spellings: Sequence[str]) -> int | None:
+def _take_one_channel(keys: dict[int, str], layout: Layout) -> None:
+    """A lone K beside C or M is a CMYK chart with a column missing."""
+    spare = {keys[column].upper() for column in keys.keys() - set(layout.numeric)}
+    if layout.groups.keys() - set(COLOUR_GROUPS) or spare & {"M", "MAGENTA", "CYAN"}:
+        return
+    for group, spellings in _ONE_CHANNEL.items():
+        if layout.numeric and (column := _find(keys, spellings)) is not None:
+            layout.groups[group] = [column]
+
+
+def _find(keys: dict[int, str], spellings: str) -> int | None:
     where = {key.upper(): column for column, key in reversed(keys.items())}
-    return next((where[name] for name in spellings if name in where), None)
+    return next((where[name] for name in spellings.split() if name in where), None)
 
 
 def find_layout(columns: Sequence[str]) -> Layout:
@@ -150,5 +151,6 @@ def find_layout(columns: Sequence[str]) -> Layout:
     if "CMYK" in layout.groups:
         layout.groups.pop("CMY", None)
     _take_inks(names, keys, layout)
+    _take_one_channel(keys, layout)
     layout.id, layout.location = _find(keys, _ID), _find(keys, _LOCATION)
     return layout

@@ -10,6 +10,7 @@ import numpy as np
 from iccgen.base.errors import InputError
 from iccgen.base.limits import MAX_CHART_COLUMNS, MAX_PATCHES
 from iccgen.base.types import Array
+from iccgen.charts.options import CONDITIONS
 from iccgen.charts.pairing import pair
 from iccgen.charts.readings import Readings
 from iccgen.charts.safe_xml import stream_elements
@@ -130,7 +131,7 @@ def _specification(element: Any) -> _Specification:
 
     light = found(r"(?:\b|_)(D\d\d|F\d\d?|[ACE])\b", "Illuminant")
     mode = found("(Emissive|Reflectance)", "MeasurementType")
-    bands = next(element.iter("WavelengthRange"), {})
+    bands: Any = next(element.iter("WavelengthRange"), {})
     return _Specification(
         found(r"\b(M[0-3])", "DeviceIllumination"),
         light and illuminant_name(light),
@@ -257,7 +258,7 @@ def parse_cxf(text: str, file: str, unit: str = "line") -> list[Readings]:
     for element in stream_elements(text, ("Object", "Color"), file, unit):
         if element.getparent() is not None:
             patches.append(_patch(element, budget, unit))
-        if len(patches) > (len(_INKS) + 1) * MAX_PATCHES:  # a target and four conditions
+        if len(patches) > (1 + len(CONDITIONS)) * MAX_PATCHES:  # a target and each reading
             raise over_limit("patches", MAX_PATCHES, file)
     root = element
     if root.tag != "CxF":
@@ -276,7 +277,7 @@ def parse_cxf(text: str, file: str, unit: str = "line") -> list[Readings]:
     sets = [
         replace(_readings(group, specs, file), condition=key[1]) for key, group in groups.items()
     ]
-    settings = next(root.iter("ProfileSettings"), {})
+    settings: Any = next(root.iter("ProfileSettings"), {})
     kind = _KINDS.get(settings.get("DeviceType", ""))
     limit = parse_number(root.findtext(".//InkLimiting/InkLimit", "").strip())
     limit = limit if limit and limit > 0 else None

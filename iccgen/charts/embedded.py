@@ -4,17 +4,22 @@ import zlib
 from dataclasses import replace
 from typing import Literal
 
+import numpy as np
+
 from iccgen.base.errors import InputError
 from iccgen.base.limits import MAX_UNZIPPED_BYTES
+from iccgen.base.types import Array
 from iccgen.charts.chart import Chart
 from iccgen.charts.formats import text_readings
 from iccgen.charts.meaning import to_chart
 from iccgen.charts.options import ChartOptions
 from iccgen.charts.pairing import pair
 from iccgen.charts.readings import Readings
+from iccgen.color.lab import bradford_matrix, lab_to_xyz, xyz_to_lab
 from iccgen.icc.profile import Profile, parse_profile
 from iccgen.icc.tags.curves import decode_vcgt
 from iccgen.icc.tags.numbers import decode_xyz
+from iccgen.icc.transform import native_white, profile_pipeline
 
 _TAGS = ("targ", "CxF", "CIED", "DevD")
 _KINDS: dict[str, Literal["display", "printer", "input"]] = {
@@ -56,20 +61,47 @@ def _content(data: bytes) -> bytes:
     return text.partition(b"\0")[0] if b"\n" in text or b"\r" in text or b"<" in text else b""
 
 
-def _with_profile_facts(readings: Readings, profile: Profile) -> Readings:
-    readings = replace(readings, kind=_KINDS.get(profile.device_class, readings.kind))
-    if readings.kind != "display":
-        return readings
-    if readings.calibration is None and profile.raw("vcgt"):
-        readings = replace(readings, calibration=profile.decode("vcgt", decode_vcgt).clip(0, 1))
-        readings = readings.noting("the profile's vcgt is taken as loaded during measurement")
-    if readings.luminance is None and profile.raw("lumi"):
+def _was_loaded(curves: Array, chart: Chart, profile: Profile) -> bool:
+    """Whether the chart was measured through a profile's video card curves.
+
+    The profile describes the display with them loaded. Argyll measures it that way; X-Rite
+    measures the bare display, and works the curves out afterwards.
+    """
+    steps, rising = np.linspace(0, 1, len(curves)), np.maximum.accumulate(curves)
+    signals = [
+        np.interp(v, curve, steps) for v, curve in zip(chart.device.T, rising.T, strict=True)
+    ]
+    forward = profile_pipeline(profile)
+    xyz = chart.xyz @ bradford_matrix(native_white(profile)).T
+
+    def misfit(device: Array) -> float:
+        predicted = forward(device)
+        gain = np.median(lab_to_xyz(predicted)[:, 1] / np.maximum(xyz[:, 1], 1e-6))
+        return float(np.linalg.norm(predicted - xyz_to_lab(gain * xyz), axis=1).mean())
+
+    return misfit(chart.device) <= misfit(np.column_stack(signals))
+
+
+def _with_display_tags(chart: Chart, profile: Profile) -> Chart:
+    if chart.luminance is None and profile.raw("lumi"):
         luminance = float(profile.decode("lumi", decode_xyz)[1])
-        readings = replace(readings, luminance=luminance if luminance > 0 else None)
-    return readings
+        chart = replace(chart, luminance=luminance if luminance > 0 else None)
+    if (
+        chart.calibration is not None
+        or not profile.raw("vcgt")
+        or {chart.space, profile.space} != {"RGB"}
+    ):
+        return chart
+    curves = profile.decode("vcgt", decode_vcgt).clip(0, 1)
+    if _was_loaded(curves, chart, profile):
+        chart = replace(chart, calibration=curves)
+        note = "the readings were taken through the profile's vcgt curves, so these are kept"
+    else:
+        note = "the readings were taken without the profile's vcgt curves, so these are left out"
+    return replace(chart, notes=(*chart.notes, f"{chart.name}: {note}"))
 
 
-def embedded_readings(profile: Profile, name: str, options: ChartOptions) -> Readings | None:
+def _embedded_readings(profile: Profile, name: str, options: ChartOptions) -> Readings | None:
     """The first tag that has a whole chart, or else two tags that make one."""
     measured = target = None
     for tag in _TAGS:
@@ -78,14 +110,14 @@ def embedded_readings(profile: Profile, name: str, options: ChartOptions) -> Rea
             continue
         readings = text_readings(text, name, options, f"tag {tag}, line")
         if readings.is_measured and readings.device is not None:
-            return _with_profile_facts(readings, profile)
+            return readings
         if readings.is_measured:
             measured = measured or readings
         else:
             target = target or readings
     if measured and target:
         measured = pair(measured, target, options.pair_by)
-    return _with_profile_facts(measured, profile) if measured else None
+    return measured
 
 
 def embedded_chart(
@@ -94,5 +126,10 @@ def embedded_chart(
     """The chart that a profile was made from. None if it does not carry one."""
     options = options or ChartOptions()
     parsed = profile if isinstance(profile, Profile) else parse_profile(profile, name)
-    readings = embedded_readings(parsed, name, options)
-    return to_chart(readings, options) if readings else None
+    readings = _embedded_readings(parsed, name, options)
+    if readings is None:
+        return None
+    chart = to_chart(
+        replace(readings, kind=_KINDS.get(parsed.device_class, readings.kind)), options
+    )
+    return _with_display_tags(chart, parsed) if chart.kind == "display" else chart

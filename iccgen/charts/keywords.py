@@ -20,8 +20,15 @@ _CLASSES: dict[str, _Kind] = {
     "CAMERA": "input",
 }
 _NAMED_LIGHT = r"\b(D[567][05]|FL?\d{1,2}|[ACE])\b"
-_CONDITION_KEYS = ("MEASUREMENT_CONDITION", "MEASUREMENT_SOURCE", "FILTER", "MEASUREMENT_MODE")
-_CONDITION_KEYS += ("CONDITION", "INSTRUMENT_FILTER", "INSTRUMENTATION")
+_CONDITION_KEYS = (
+    "MEASUREMENT_CONDITION",
+    "MEASUREMENT_SOURCE",
+    "FILTER",
+    "MEASUREMENT_MODE",
+    "CONDITION",
+    "INSTRUMENT_FILTER",
+    "INSTRUMENTATION",
+)
 
 
 def _search(table: Table, *patterns: tuple[str, str]) -> str | None:

@@ -48,16 +48,17 @@ def _from_colours(readings: Readings, device: Array, white: Array) -> tuple[Devi
     error = additivity_error(device, xyz) if device.shape[1] == 3 else None
     adds = error is not None and error < _ADDITIVE_BELOW
     subtracts = error is not None and error > _SUBTRACTIVE_ABOVE
-    paper = bluish = False
+    paper = bluish = normalised = False
     if white.any():
         lightness, a, b = xyz_to_lab(xyz[white].mean(axis=0), D50)
         paper = 70 < lightness < 99.5 and abs(a) < 6 and abs(b) < 14
+        normalised = abs(lightness - 100) < 0.5
         bluish = b < -14 and readings.illuminant in (None, "D50")
         if 100 * xyz[white, 1].mean() > _BRIGHTEST_PRINT:
             return "display", "it is brighter than any print"
     if adds and not paper:
         return "display", "its channels add like lights"
-    if subtracts and not bluish:
+    if subtracts and not (bluish or normalised):  # RGBW panels do not add either
         return "printer", "its channels mix like inks"
     # XYZ may be a warm display's in cd/m², but a display's Lab has its white at 100.
     if paper and (readings.lab is not None or (not adds and error is not None)):
@@ -69,7 +70,7 @@ def _from_colours(readings: Readings, device: Array, white: Array) -> tuple[Devi
 
 def infer_kind(readings: Readings, device: Array) -> tuple[DeviceKind, str]:
     """The kind of an RGB or grey device, and the evidence for it."""
-    white = (device > 1 - 1e-4).all(axis=1)
+    white = np.asarray((device > 1 - 1e-4).all(axis=1))
     if not device.size:  # the brightest reading stands in
         colours = next(c for c in (readings.spectra, readings.xyz, readings.lab) if c is not None)
         brightness = colours[:, 0] if colours is readings.lab else colours.sum(axis=1)

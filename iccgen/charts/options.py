@@ -13,6 +13,10 @@ CONDITIONS = ("M0", "M1", "M2", "M3")
 OBSERVERS = ("2", "10", "2015-2", "2015-10")
 PAIRINGS = ("id", "row", "position")
 
+DEFAULT_PATCHES = {"display": 500, "rgb-printer": 840, "cmyk-printer": 1600}
+"""The devices that we make patch sets for."""
+PATCH_FORMATS = ("ti1", "cgats", "csv")
+
 
 @dataclass(frozen=True)
 class ChartOptions:

@@ -8,34 +8,33 @@ from iccgen.base.files import read_bytes
 from iccgen.base.types import PathLike
 from iccgen.charts.average import average_charts
 from iccgen.charts.chart import Chart
-from iccgen.charts.embedded import embedded_readings
+from iccgen.charts.embedded import embedded_chart
 from iccgen.charts.formats import file_readings
 from iccgen.charts.meaning import to_chart
 from iccgen.charts.options import ChartOptions
 from iccgen.charts.pairing import pair
-from iccgen.charts.readings import Readings
-from iccgen.icc.profile import is_profile, parse_profile
+from iccgen.icc.profile import is_profile
 
 
-def _readings(data: bytes, name: str, options: ChartOptions) -> Readings:
-    if not is_profile(data):
-        return file_readings(data, name, options)
-    readings = embedded_readings(parse_profile(data, name), name, options)
-    if readings is None:
+def _from_profile(data: bytes, name: str, options: ChartOptions) -> Chart:
+    chart = embedded_chart(data, name, options)
+    if chart is None:
         cure = "Use the measurement file that it was made from."
         raise InputError("the profile has no measurements in it", file=name, cure=cure)
-    return readings
+    return chart
 
 
 def _one_chart(data: bytes, name: str, options: ChartOptions) -> Chart:
-    readings = _readings(data, name, options)
+    if is_profile(data):
+        return _from_profile(data, name, options)
+    readings = file_readings(data, name, options)
     if options.device_values is None or not readings.is_measured:
         return to_chart(readings, options)
     if readings.device is not None:
         note = "it has its own device values, so --device-values is not used"
         return to_chart(readings.noting(note), options)
     path = options.device_values
-    target = _readings(read_bytes(path), os.fspath(path), ChartOptions())
+    target = file_readings(read_bytes(path), os.fspath(path), ChartOptions())
     if target.device is None:
         raise target.fault("has no device values", "Head their columns R, G, B or C, M, Y, K.", 0)
     return to_chart(pair(readings, target, options.pair_by), options)

@@ -1,0 +1,74 @@
+"""`iccgen chart`: a set of patches to show or print, and then measure."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from iccgen.base.errors import InputError
+from iccgen.base.files import check_outputs, write_files
+from iccgen.base.types import Array, PathLike
+from iccgen.charts.options import PATCH_FORMATS
+from iccgen.charts.patch_files import patches_to_cgats, patches_to_csv, patches_to_ti1
+from iccgen.charts.patch_sets import patch_grid, patch_set, target_space
+from iccgen.models.inking import DEFAULT_INK_LIMIT
+
+_SUFFIXES = {".ti1": "ti1", ".txt": "cgats", ".cgats": "cgats", ".csv": "csv"}
+
+
+@dataclass(frozen=True, eq=False)
+class ChartResult:
+    """The patch set that was written."""
+
+    output: str
+    format: str
+    space: str
+    device: Array
+    ink_limit: float | None = None
+    notes: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, object]:
+        return {
+            "output": self.output,
+            "format": self.format,
+            "space": self.space,
+            "patches": len(self.device),
+            "ink_limit": self.ink_limit,
+            "notes": list(self.notes),
+        }
+
+
+def make_chart(
+    target: str,
+    output: PathLike,
+    *,
+    patches: int | None = None,
+    grid: int | None = None,
+    ink_limit: float | None = None,
+    format: str | None = None,
+) -> ChartResult:
+    """Write patches for a display, rgb-printer or cmyk-printer.
+
+    `grid` gives a regular grid with that many levels, in place of `patches` chosen ones.
+    `format` is ti1, cgats or csv, and by default follows the output's suffix.
+    """
+    space, notes = target_space(target), []
+    format = format or _SUFFIXES.get(Path(output).suffix.lower())
+    if format not in PATCH_FORMATS:
+        cure = "End the name in .ti1 (Argyll), .txt (CGATS) or .csv, or give --format."
+        raise InputError("the format to write is not clear", file=output, cure=cure)
+    if patches is not None and grid is not None:
+        raise InputError("a grid sets its own patch count", cure="Give --patches or --grid.")
+    check_outputs([output])
+    if space == "CMYK" and ink_limit is None:
+        ink_limit = DEFAULT_INK_LIMIT
+        notes.append(f"ink limit {ink_limit:g}%, the default (--ink-limit changes it)")
+    if grid is None:
+        device = patch_set(target, patches, ink_limit)
+    else:
+        device = patch_grid(target, grid, ink_limit)
+    if format == "ti1":
+        text = patches_to_ti1(device, target, ink_limit)
+    else:
+        text = (patches_to_csv if format == "csv" else patches_to_cgats)(device, target)
+    write_files({output: text.encode("ascii")})
+    return ChartResult(os.fspath(output), format, space, device, ink_limit, tuple(notes))
