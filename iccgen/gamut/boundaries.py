@@ -37,7 +37,10 @@ class _Method:
 
 def _shell(smooth: bool) -> _Method:
     def draw(lab: Array, settings: Settings) -> Mesh:
-        levels, hues = IMAGE_SEGMENTS if settings["image"] else DEVICE_SEGMENTS
+        usual = np.array(IMAGE_SEGMENTS if settings["image"] else DEVICE_SEGMENTS)
+        # With only a few colours to a segment, inner ones would end up on the boundary.
+        scale = min(np.sqrt(len(lab) / (8 * usual.prod())), 1)
+        levels, hues = np.maximum(np.rint(usual * scale), [2, 6]).astype(int).tolist()
         return lightness_hue_shell(
             lab, settings["levels"] or levels, settings["hues"] or hues, smooth
         )

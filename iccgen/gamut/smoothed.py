@@ -29,6 +29,6 @@ def smoothed_boundary(lab: Array) -> Mesh:
     table = _weighted_maximum(table, abs(levels[:, None] - cells - 0.5), 4, 6)
     turns = abs((hues[:, None] - np.arange(360) - 0.5 + 180) % 360 - 180)
     table = _weighted_maximum(table.T, turns, 5, 7).T
-    rings = lattice(levels, np.ones(1), hues)[:, :, 0]
+    rings = lattice(levels, np.ones(1), hues)[:, 0]
     rings[..., 1] = table / np.cos(np.radians(_NODE_STEP / 2)) + THINNEST
     return globe(lch_to_lab(rings), np.array([low, 0, 0]), np.array([high, 0, 0]))

@@ -16,7 +16,7 @@ from iccgen.mapping.focal import FocalPoint
 from iccgen.mapping.formulas import Formula
 from iccgen.mapping.hpminde import NearestOfSameHue
 from iccgen.mapping.rlc import RelativeLightnessChange
-from iccgen.mapping.warps import Warped, cusp_alignment, hue_shift
+from iccgen.mapping.warps import Warped, hue_shift, toward_cusps
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def _along_rays(source: Gamut, destination: Gamut, settings: Settings) -> Mappin
 
 
 def _saturation(source: Gamut, destination: Gamut, settings: Settings) -> Mapping:
-    warp = cusp_alignment(source, destination)
+    warp = toward_cusps(source, destination)
     return Warped(source, destination, warp, lambda s, d: _along_rays(s, d, settings))
 
 
@@ -146,7 +146,7 @@ METHODS = {
     "saturation": Method(
         _saturation,
         lambda _: False,
-        {"lambda": number(0.9, 0, 0.99), "hue": number(5, 0, 20), **_SPACE},
+        {"lambda": number(0.95, 0, 0.99), "hue": number(5, 0, 20), **_SPACE},
         {"chroma": 0},
     ),
 }

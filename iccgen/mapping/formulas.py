@@ -15,6 +15,7 @@ from iccgen.color.difference import chroma_saturation, de2000_scalar
 from iccgen.gamut.mesh import Gamut
 from iccgen.gamut.search import new_stack, push_children
 from iccgen.gamut.tree import Vector, along, dot, matrix_at, vector_at
+from iccgen.mapping.hue_planes import GREY, box_meets_hue, cut_at_hue
 
 
 class Formula(IntEnum):
@@ -31,6 +32,8 @@ class Formula(IntEnum):
 
 _STEP = 1e-3
 _BEND = 0.25  # the allowance for a formula's curvature, which is greatest near the greys
+# ΔE00 jumps where two hues are opposite, to no less than this share. Its minimum can lie there.
+_SEAM_DROP = 0.35
 
 
 @kernel  # not inlined: the search calls it from many places
@@ -54,7 +57,9 @@ def _difference(formula: int, parameters: Vector, p: Vector, q: Vector) -> float
 
 
 @inner
-def _box_bound(boxes: Array, node: int, formula: int, parameters: Vector, p: Vector) -> float:
+def _box_bound(
+    boxes: Array, node: int, formula: int, parameters: Vector, p: Vector, opposite: Vector
+) -> float:
     axes, half = matrix_at(boxes, node), vector_at(boxes, node, 12)
     x, y, z = vector_at(boxes, node, 9)
     centre = along(along(along((0.0, 0.0, 0.0), axes[0], x), axes[1], y), axes[2], z)
@@ -65,7 +70,9 @@ def _box_bound(boxes: Array, node: int, formula: int, parameters: Vector, p: Vec
         fall += abs(beside - value) / _STEP * half[axis]
     size, chroma = dot(half, half), math.sqrt(centre[1] * centre[1] + centre[2] * centre[2])
     steepness = 1.0 / min(parameters[1], parameters[2]) if formula == Formula.LCH else 1.0
-    return value - fall - steepness * _BEND * size / (0.25 * math.sqrt(size) + chroma)
+    bound = value - fall - steepness * _BEND * size / (0.25 * math.sqrt(size) + chroma)
+    on_seam = formula == Formula.DE2000 and box_meets_hue(boxes, node, opposite)
+    return _SEAM_DROP * bound if on_seam else bound
 
 
 @inner
@@ -103,6 +110,45 @@ def _least_on_triangle(
     return (0.0, t) if second <= third else (1.0 - w, w)
 
 
+@inner
+def _best_of_triangle(
+    formula: int, parameters: Vector, p: Vector, a: Vector, b: Vector, c: Vector
+) -> tuple[float, Vector]:
+    """Near the greys, where hue turns quickly, the triangle is searched in smaller ones."""
+    zero, ab, ac = (0.0, 0.0, 0.0), along(b, a, -1.0), along(c, a, -1.0)
+    size = math.sqrt(max(ab[1] ** 2 + ab[2] ** 2, ac[1] ** 2 + ac[2] ** 2))
+    chroma = math.sqrt((a[1] + b[1] + c[1]) ** 2 + (a[2] + b[2] + c[2]) ** 2) / 3.0
+    parts = 1 + int(min(4.0 * size / (chroma + 0.5), 7.0))
+    best, winner = math.inf, a
+    for row in range(parts):
+        for place in range(2 * (parts - row) - 1):
+            flipped = place % 2
+            corner = along(
+                along(a, ab, (row + flipped) / parts), ac, (place // 2 + flipped) / parts
+            )
+            first = along(zero, ab, (1 - 2 * flipped) / parts)
+            second = along(zero, ac, (1 - 2 * flipped) / parts)
+            u, v = _least_on_triangle(formula, parameters, p, corner, first, second)
+            q = along(along(corner, first, u), second, v)
+            value = _difference(formula, parameters, p, q)
+            if value < best:
+                best, winner = value, q
+    return best, winner
+
+
+@inner
+def _least_on_seam(
+    formula: int, parameters: Vector, p: Vector, start: Vector, end: Vector
+) -> Vector:
+    step = along(end, start, -1.0)
+    _, t = _least_on_edge(
+        _difference(formula, parameters, p, start) ** 2,
+        _difference(formula, parameters, p, along(start, step, 0.5)) ** 2,
+        _difference(formula, parameters, p, end) ** 2,
+    )
+    return along(start, step, t)
+
+
 @kernel
 def _search_rows(
     boxes: Array,
@@ -117,6 +163,8 @@ def _search_rows(
 ) -> None:
     for i in range(len(points)):
         p, parameters = vector_at(points, i, 0), vector_at(parameter_rows, i, 0)
+        chroma = math.sqrt(p[1] * p[1] + p[2] * p[2]) + GREY
+        opposite = 0.0, -p[1] / chroma, -p[2] / chroma
         winner = vector_at(result, i, 0)
         best = _difference(formula, parameters, p, winner)
         nodes[0], bounds[0], top = 1, 0.0, 1
@@ -126,18 +174,22 @@ def _search_rows(
             if bounds[top] >= best:
                 continue
             if 2 * node < len(boxes):
-                left = _box_bound(boxes, 2 * node, formula, parameters, p)
-                right = _box_bound(boxes, 2 * node + 1, formula, parameters, p)
+                left = _box_bound(boxes, 2 * node, formula, parameters, p, opposite)
+                right = _box_bound(boxes, 2 * node + 1, formula, parameters, p, opposite)
                 top = push_children(nodes, bounds, top, node, left, right)
                 continue
             for k in range(spans[node, 0], spans[node, 1]):
                 a, b, c = matrix_at(corners, k)
-                ab, ac = along(b, a, -1.0), along(c, a, -1.0)
-                u, v = _least_on_triangle(formula, parameters, p, a, ab, ac)
-                q = along(along(a, ab, u), ac, v)
-                value = _difference(formula, parameters, p, q)
+                value, q = _best_of_triangle(formula, parameters, p, a, b, c)
                 if value < best:
                     best, winner = value, q
+                for side in range(2 if formula == Formula.DE2000 else 0):
+                    found, low, high = cut_at_hue(corners, k, opposite, _STEP * (side - 0.5))
+                    if found:
+                        q = _least_on_seam(formula, parameters, p, low, high)
+                        value = _difference(formula, parameters, p, q)
+                        if value < best:
+                            best, winner = value, q
         result[i, 0], result[i, 1], result[i, 2] = winner
 
 

@@ -18,6 +18,7 @@ from iccgen.mapping.reach import exact_reach
 Maker: TypeAlias = Callable[[Gamut, Gamut], Mapping]
 
 _LEVEL_STEP = 2.0
+_PULL = 0.6
 
 
 class InSpace(Mapping):
@@ -63,7 +64,7 @@ def hue_shift(destination: Gamut, limit: float) -> Transform:
     """
     from scipy.ndimage import gaussian_filter, map_coordinates
 
-    nodes = lattice(np.arange(0, 101, _LEVEL_STEP), np.ones(1), np.arange(360.0))[:, :, 0]
+    nodes = lattice(np.arange(0, 101, _LEVEL_STEP), np.ones(1), np.arange(360.0))[:, 0]
     outward = lch_to_lab(nodes) * [0, 1, 1]
     chroma = exact_reach(destination, GreyLine.of(destination).at(nodes[..., 0]), outward)
     turns, levels = np.linspace(-limit, limit, 21), np.arange(len(nodes))[:, None]
@@ -89,19 +90,22 @@ def hue_shift(destination: Gamut, limit: float) -> Transform:
     return warp
 
 
-def cusp_alignment(source: Gamut, destination: Gamut) -> Transform:
-    """Shears each hue's lightness until the source's cusp is level with the destination's.
+def toward_cusps(source: Gamut, destination: Gamut) -> Transform:
+    """Moves colours to lightnesses at which the destination has more chroma for them.
 
-    Greys stay put, and so do hues whose cusp the destination can already show.
+    Each hue is sheared until the source's cusp is level with the destination's. What is still
+    outside is then drawn towards that level. Greys stay put, and so does a source that fits.
     """
     start, goal = filled_cusps(source), filled_cusps(destination)
     rise = HueCurve((goal - start)[:, 0] * _how_far_out(destination, start, 15), smoothing=4)
-    widest = np.maximum(lab_to_lch(start)[:, 1], np.maximum(lab_to_lch(goal)[:, 1], 20))
-    chroma = HueCurve(widest, smoothing=4)
+    level, widest = HueCurve(goal[:, 0], smoothing=4), lab_to_lch(goal)[:, 1]
+    full = HueCurve(np.maximum(np.maximum(lab_to_lch(start)[:, 1], widest), 20), smoothing=4)
 
     def warp(lab: Array) -> Array:
-        hue = hue_of(lab)
-        share = np.minimum(np.hypot(lab[:, 1], lab[:, 2]) / chroma(hue), 1)
-        return lab + (share * rise(hue))[:, None] * [1, 0, 0]
+        hue, chroma, moved = hue_of(lab), np.hypot(lab[:, 1], lab[:, 2]), lab.copy()
+        moved[:, 0] += np.minimum(chroma / full(hue), 1) * rise(hue)
+        pull = _PULL * _how_far_out(destination, moved, 25) * np.minimum(chroma / 20, 1)
+        moved[:, 0] += pull * (level(hue) - moved[:, 0])
+        return moved
 
     return warp

@@ -3,7 +3,6 @@
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from iccgen.base.files import check_outputs
 from iccgen.cli import console
 from iccgen.cli.chart_options import add_chart_options, chart_options
 from iccgen.models.inking import InkOptions
@@ -56,6 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from iccgen.base.files import check_outputs
     from iccgen.jobs.gamut import measure_gamut
     from iccgen.models.loading import files_named
 
