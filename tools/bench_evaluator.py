@@ -19,7 +19,7 @@ from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid
 
 HEIGHT, WIDTH = 2160, 3840
-REPEATS = 7
+SECONDS_PER_CASE = 1.5
 
 
 def pictures() -> dict[str, Array]:
@@ -33,7 +33,8 @@ def pictures() -> dict[str, Array]:
 def best_rate(convert: Callable[[Array], object], pixels: Array) -> tuple[float, Array]:
     """Megapixels a second of the fastest run in place, and the result."""
     work, fastest = np.empty_like(pixels), np.inf
-    for _ in range(REPEATS):
+    end = time.perf_counter() + SECONDS_PER_CASE
+    while time.perf_counter() < end:
         work[...] = pixels
         start = time.perf_counter()
         convert(work)
@@ -45,6 +46,7 @@ def compare(path: Path, pixels: Array) -> dict[str, float]:
     transform = ocio.FileTransform(str(path), interpolation=ocio.INTERP_TETRAHEDRAL)
     theirs = ocio.Config.CreateRaw().getProcessor(transform).getDefaultCPUProcessor()
     ours = PackedEvaluator(parse_lut(path.read_bytes(), path.name).pipeline)
+    ours(pixels[0])  # compiles
     one, our_result = best_rate(lambda work: ours(work, threads=1, out=work), pixels)
     two, _ = best_rate(lambda work: ours(work, threads=2, out=work), pixels)
     rgb, their_result = best_rate(theirs.applyRGB, pixels)

@@ -14,20 +14,20 @@ from iccgen.models.standard import standard_device
 
 
 def embedded_profile(image: Image) -> Profile | None:
-    """None stands for sRGB, as `image.notes` says. A grey image's profile may be RGB."""
+    """None stands for `image.standard`. A grey image's profile may be RGB."""
     if image.layout.profile:
         profile = parse_profile(image.layout.profile, f"{image.name} (embedded profile)")
         check_space(image, profile.space, "its embedded profile")
         return profile
     if image.layout.space == "CMYK":
-        cure = "Embed the profile of the press that it was made for."
+        cure = "Embed its press's profile, or give that to `iccgen apply` with --source."
         raise InputError("the CMYK image has no embedded profile", file=image.name, cure=cure)
     return None
 
 
 def image_device(image: Image) -> Device:
     profile = embedded_profile(image)
-    return profile_device(profile) if profile else standard_device("srgb")
+    return profile_device(profile) if profile else standard_device(image.standard)
 
 
 def check_space(image: Image, space: str, what: str) -> None:

@@ -8,9 +8,9 @@ import numpy as np
 from iccgen.base.errors import InputError
 from iccgen.base.limits import MAX_IMAGE_PIXELS
 from iccgen.base.types import Array
+from iccgen.color.spaces import STANDARD_SPACES
 from iccgen.models.device import CHANNELS
 
-UNTAGGED_NOTE = "the image has no embedded profile and is taken as sRGB"
 _PIXELS_PER_STRIP = 2**18
 
 
@@ -46,8 +46,18 @@ class Image:
     pixels: Array = field(repr=False)
     """Shaped (height, width, samples), uint8 or uint16, with any alpha last."""
     premultiplied: bool = False
-    notes: tuple[str, ...] = ()
-    """What the reader assumed, for the user to see."""
+    standard: str = "srgb"
+    """The space of grey or RGB without a profile: what the file hints at, else sRGB."""
+    remarks: tuple[str, ...] = ()
+    """What the reader left out."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """All that is assumed in taking the image's colours, for the user to see."""
+        if self.layout.profile or self.layout.space == "CMYK":
+            return self.remarks
+        title = STANDARD_SPACES[self.standard].title
+        return (*self.remarks, f"the image has no embedded profile and is taken as {title}")
 
     def strips(self) -> Iterator[tuple[Array, Array | None]]:
         """From the top down: float32 device values 0..1, and alpha 0..1 if there is any."""
@@ -73,7 +83,8 @@ class Stored:
     """As Exif and TIFF number it."""
     dpi: tuple[float, float] | None = None
     premultiplied: bool = False
-    notes: tuple[str, ...] = ()
+    standard: str = "srgb"
+    remarks: tuple[str, ...] = ()
 
 
 def check_dimensions(width: int, height: int, name: str) -> None:

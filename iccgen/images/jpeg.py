@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import Any, BinaryIO
 
 import numpy as np
-import PIL.ExifTags
 import PIL.Image
+from PIL.ExifTags import IFD, Base
 from PIL.JpegImagePlugin import JpegImageFile
 
 from iccgen.base.errors import InputError
@@ -16,6 +16,13 @@ from iccgen.models.device import CHANNELS
 _MODES = {"GRAY": "L", "RGB": "RGB", "CMYK": "CMYK"}
 _QUALITY = 95
 _ROWS_PER_COPY = 64
+
+
+def _camera_space(exif: PIL.Image.Exif) -> str:
+    """A camera set to Adobe RGB embeds no profile: it writes the DCF's mark R03."""
+    if IFD.Interop not in exif.get_ifd(IFD.Exif):
+        return "srgb"
+    return "adobe-rgb" if exif.get_ifd(IFD.Interop).get(Base.InteropIndex) == "R03" else "srgb"
 
 
 def read_jpeg(stream: BinaryIO, name: str) -> Stored:
@@ -30,9 +37,15 @@ def read_jpeg(stream: BinaryIO, name: str) -> Stored:
     for top in range(0, height, _ROWS_PER_COPY):
         part = picture.crop((0, top, width, min(top + _ROWS_PER_COPY, height)))
         pixels[top : top + _ROWS_PER_COPY] = np.atleast_3d(np.asarray(part))
-    orientation = picture.getexif().get(PIL.ExifTags.Base.Orientation)
-    info = picture.info
-    return Stored(pixels, space, info.get("icc_profile"), orientation, info.get("dpi"))
+    exif, info = picture.getexif(), picture.info
+    return Stored(
+        pixels,
+        space,
+        info.get("icc_profile"),
+        exif.get(Base.Orientation),
+        info.get("dpi"),
+        standard=_camera_space(exif),
+    )
 
 
 def write_jpeg(stream: BinaryIO, layout: Layout, strips: Iterable[Array]) -> None:

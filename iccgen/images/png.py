@@ -20,7 +20,7 @@ _INCHES_PER_METRE = 1 / 0.0254
 _COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}  # by samples per pixel
 _SUB_FILTER = 1
 _SRGB_GAMMA = 45455
-_SRGB_CICP = bytes([1, 13, 0, 1])
+_CICP_SPACES = {bytes([1, 13, 0, 1]): "srgb", bytes([12, 13, 0, 1]): "display-p3"}
 
 
 def _chunks(data: bytes, name: str) -> Iterator[tuple[bytes, memoryview]]:
@@ -44,10 +44,10 @@ def _profile(chunk: bytes, name: str) -> bytes:
     return profile
 
 
-def _notes(chunks: dict[bytes, memoryview]) -> Iterator[str]:
+def _remarks(chunks: dict[bytes, memoryview]) -> Iterator[str]:
     if b"acTL" in chunks:
         yield "only the first frame of the animation is read"
-    if chunks.get(b"cICP", _SRGB_CICP) != _SRGB_CICP:
+    if b"cICP" in chunks and bytes(chunks[b"cICP"]) not in _CICP_SPACES:
         yield "the colour space in the cICP chunk is not used"
     gamma = int.from_bytes(chunks.get(b"gAMA", b"")) or _SRGB_GAMMA
     if abs(gamma - _SRGB_GAMMA) > 500 and not chunks.keys() & {b"iCCP", b"sRGB"}:
@@ -69,7 +69,8 @@ def read_png(stream: BinaryIO, name: str) -> Stored:
         _profile(bytes(chunks[b"iCCP"]), name) if b"iCCP" in chunks else None,
         exif.get(PIL.ExifTags.Base.Orientation),
         (x / _INCHES_PER_METRE, y / _INCHES_PER_METRE) if unit == 1 else None,
-        notes=tuple(_notes(chunks)),
+        standard=_CICP_SPACES.get(bytes(chunks.get(b"cICP", b"")), "srgb"),
+        remarks=tuple(_remarks(chunks)),
     )
 
 

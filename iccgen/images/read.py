@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from iccgen.base.errors import InputError
 from iccgen.base.types import Array, PathLike
-from iccgen.images.image import UNTAGGED_NOTE, Image, Layout, Stored
+from iccgen.images.image import Image, Layout, Stored
 from iccgen.models.device import CHANNELS
 
 _SIGNATURES = {
@@ -92,5 +92,4 @@ def read_image(path: PathLike) -> Image:
     layout = Layout(
         height, width, stored.space, 8 * pixels.itemsize, has_alpha, stored.profile, dpi
     )
-    untagged = () if stored.profile or stored.space == "CMYK" else (UNTAGGED_NOTE,)
-    return Image(name, layout, pixels, stored.premultiplied, stored.notes + untagged)
+    return Image(name, layout, pixels, stored.premultiplied, stored.standard, stored.remarks)

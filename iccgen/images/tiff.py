@@ -88,9 +88,9 @@ def read_tiff(stream: BinaryIO, name: str) -> Stored:
         pixels = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
         extra = page.extrasamples[0] if page.extrasamples else EXTRASAMPLE.UNASSALPHA
         kept = CHANNELS[space] + (extra in _ALPHAS and page.photometric != PHOTOMETRIC.PALETTE)
-        notes = ["only the first page is read"] if file.pages.is_multipage else []
+        remarks = ["only the first page is read"] if file.pages.is_multipage else []
         if pixels.shape[2] > kept:
-            notes.append(f"{pixels.shape[2] - kept} extra channel(s), not alpha, are left out")
+            remarks.append(f"{pixels.shape[2] - kept} extra channel(s), not alpha, are left out")
         profile = page.tags.valueof("InterColorProfile")
         return Stored(
             _full_range(page, pixels[..., :kept]),
@@ -99,7 +99,7 @@ def read_tiff(stream: BinaryIO, name: str) -> Stored:
             page.tags.valueof("Orientation"),
             _dpi(page),
             premultiplied=extra == EXTRASAMPLE.ASSOCALPHA,
-            notes=tuple(notes),
+            remarks=tuple(remarks),
         )
 
 

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from iccgen.bake.settings import LinkSettings
@@ -11,13 +12,14 @@ from iccgen.base.errors import InputError
 from iccgen.base.files import check_outputs
 from iccgen.base.types import PathLike, Progress, silent
 from iccgen.charts.options import ChartOptions
+from iccgen.images.colors import check_space
 from iccgen.images.convert import converted_strips
-from iccgen.images.image import Layout
+from iccgen.images.image import Image, Layout
 from iccgen.images.read import read_image
 from iccgen.images.write import check_fits, output_format, usual_suffix, write_image
-from iccgen.jobs.conversions import SourceGamut, ThroughLut, ToDevice, profile_to_embed
+from iccgen.jobs.conversions import SourceGamut, Tag, ThroughLut, ToDevice, profile_to_embed
 from iccgen.models.inking import InkOptions
-from iccgen.models.loading import DeviceLike, files_named, open_device
+from iccgen.models.loading import DeviceLike, LoadedDevice, files_named, open_device
 
 
 @dataclass(frozen=True)
@@ -63,10 +65,19 @@ def _made(folder: Path) -> Iterator[None]:
             folder.rmdir()
 
 
-def _convert_one(
-    path: PathLike, target: Path, way: ThroughLut | ToDevice, bits: int | None
-) -> Applied:
+def _tag(device: LoadedDevice | None, item: object, progress: Progress) -> Tag | None:
+    return Tag(device.device.space, profile_to_embed(device, item, progress)) if device else None
+
+
+def _read(path: PathLike, source: Tag | None) -> Image:
     image = read_image(path)
+    if source is None:
+        return image
+    check_space(image, source.space, "--source")
+    return replace(image, layout=replace(image.layout, profile=source.profile))
+
+
+def _convert(image: Image, target: Path, way: ThroughLut | ToDevice, bits: int | None) -> Applied:
     usual = 8 if output_format(target) == "JPEG" else image.layout.bits
     layout = replace(image.layout, space=way.space, bits=bits or usual, profile=None)
     check_fits(target, layout)
@@ -87,6 +98,7 @@ def apply(
     lut: PathLike | None = None,
     embed: DeviceLike | None = None,
     to: DeviceLike | None = None,
+    source: DeviceLike | None = None,
     mapping: str = "auto",
     intent: str = "perceptual",
     source_gamut: SourceGamut | None = None,
@@ -103,18 +115,14 @@ def apply(
     """
     paths = [images] if isinstance(images, str | os.PathLike) else list(images)
     settings = LinkSettings(mapping, intent, grid)
-    if (lut is None) == (to is None):
-        raise InputError("give either --lut or --to")
-    if lut and (settings != LinkSettings() or source_gamut):
-        raise InputError("--mapping, --intent, --source-gamut and --grid go with --to, not --lut")
-    if to and embed:
-        raise InputError("--embed goes with --lut; --to embeds the device's profile")
+    if lut and (settings != LinkSettings() or source_gamut or source):
+        raise InputError("--source, --mapping, --intent, --source-gamut and --grid go with --to")
+    if to and (lut or embed):
+        raise InputError("--lut and --embed do not go with --to, which embeds the device's profile")
     if bits not in (None, 8, 16):
         raise InputError(f"{bits} is not 8 or 16", place="--bits")
-    inputs, to_folder = (
-        [*paths, lut, embed, to, *files_named(chart_options)],
-        _is_folder(output, len(paths)),
-    )
+    inputs = [*paths, lut, embed, to, source, *files_named(chart_options)]
+    to_folder = _is_folder(output, len(paths))
     if not to_folder:
         check_outputs([output], inputs)
         output_format(output)
@@ -123,20 +131,26 @@ def apply(
     device = (
         open_device(item, chart_options, ink=ink, force=force, progress=progress) if item else None
     )
+    origin = open_device(source, force=force, progress=progress) if source else None
+    assigned = _tag(origin, source, progress)
     way: ThroughLut | ToDevice
     if lut:
-        profile = profile_to_embed(device, item, progress) if device else None
-        way = ThroughLut(lut, profile, device.device.space if device else None)
-    elif device:
-        way = ToDevice(device, item, settings, source_gamut, paths, progress)
+        way = ThroughLut(lut, _tag(device, item, progress))
+    elif to and device:
+        profile = partial(profile_to_embed, device, item, progress)
+        every = (_read(path, assigned) for path in paths)
+        way = ToDevice(device, profile, settings, source_gamut, every, progress)
+    else:
+        raise InputError("give either --lut or --to")
+
     names = (Path(path).stem + usual_suffix(path, way.space) for path in paths)
     targets = [Path(output, name) for name in names] if to_folder else [Path(output)]
-    results = []
+    results = [Applied({}, each.notes, each.warnings) for each in (origin, device) if each]
     with _made(Path(output)) if to_folder else nullcontext():
         check_outputs(targets, inputs)
         for path, target in zip(paths, targets, strict=True):
             progress(f"Converting {os.fspath(path)}")
-            results.append(_convert_one(path, target, way, bits))
+            results.append(_convert(_read(path, assigned), target, way, bits))
     return Applied(
         {path: layout for result in results for path, layout in result.files.items()},
         tuple(dict.fromkeys(note for result in results for note in result.notes)),

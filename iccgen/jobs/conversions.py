@@ -1,28 +1,29 @@
 """The two ways in which `apply` changes an image: through a LUT, or to a device."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache
 from typing import Literal, TypeAlias
 
 from iccgen.bake.link import Link
 from iccgen.bake.link_table import link_table
+from iccgen.bake.profile import Wording, assemble_profile, is_plain, plan_tables
 from iccgen.bake.recipe import recipe_in_comments
-from iccgen.bake.settings import LinkSettings
+from iccgen.bake.settings import LinkSettings, ProfileSettings
 from iccgen.base.errors import InputError
 from iccgen.base.files import read_bytes
 from iccgen.base.types import PathLike, Progress
+from iccgen.gamut.device import device_gamut
 from iccgen.gamut.mesh import Gamut
 from iccgen.icc.profile import CLASS_NAMES, Profile, profile_bytes
 from iccgen.icc.transform import profile_pipeline
 from iccgen.images.colors import check_space, embedded_profile
-from iccgen.images.image import UNTAGGED_NOTE, Image
-from iccgen.jobs.build import device_profile
-from iccgen.jobs.link import open_images
+from iccgen.images.image import Image
 from iccgen.jobs.lookup import read_profile_or_lut
 from iccgen.mapping.catalog import METHODS
 from iccgen.mapping.spec import parse_spec
 from iccgen.models.loading import LoadedDevice, load_profile, open_device, with_inking
+from iccgen.models.standard import standard_device
 from iccgen.pipeline.pipeline import Pipeline
 
 SourceGamut: TypeAlias = Literal["space", "image", "all"]
@@ -30,6 +31,8 @@ SourceGamut: TypeAlias = Literal["space", "image", "all"]
 
 _IMAGE_SPACES = ("GRAY", "RGB", "CMYK")
 _RGB_GRID = 65
+_LIGHTEST_MIDDLE_GREY = 68
+"""L* of RGB 0.5. Above it values are close to linear light, and even nodes starve the shadows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,24 +46,40 @@ class Conversion:
     warnings: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class Tag:
+    """A profile that the user names for images."""
+
+    space: str
+    profile: bytes
+
+
 def _check_image_space(space: str, file: PathLike) -> None:
     if space not in _IMAGE_SPACES:
         raise InputError(f"an image can be grey, RGB or CMYK, not {space}", file=file)
 
 
 def profile_to_embed(loaded: LoadedDevice, item: object, progress: Progress) -> bytes:
-    """A profile's own bytes, a standard space's matrix profile, or a chart's default profile."""
+    """A profile's own bytes, a standard space's matrix profile, or a small profile of a chart."""
     if loaded.profile:
         return read_bytes(item) if isinstance(item, PathLike) else profile_bytes(loaded.profile)
-    return device_profile(replace(loaded, model="matrix") if loaded.standard else loaded, progress)
+    loaded = replace(loaded, model="matrix") if loaded.standard else loaded
+    # An embedded profile is read forwards. Small inverse tables keep it under Pillow's 1 MB.
+    forward_grid = 33 if loaded.device.channels == 3 else None
+    settings, tables = ProfileSettings(grid=17, forward_grid=forward_grid), {}
+    if not is_plain(loaded):
+        progress("Building the profile to embed")
+        gamuts = device_gamut(standard_device("srgb")), device_gamut(loaded.device)
+        tables = plan_tables(loaded.device, *gamuts, settings)
+    return profile_bytes(assemble_profile(loaded, tables, settings, Wording(loaded.title)))
 
 
 class ThroughLut:
     """The image's numbers go through a LUT or device link as they are."""
 
-    def __init__(self, path: PathLike, profile: bytes | None, profile_space: str | None) -> None:
+    def __init__(self, path: PathLike, embed: Tag | None) -> None:
         file = read_profile_or_lut(path)
-        self._name, self._profile = str(path), profile
+        self._name, self._profile = str(path), embed.profile if embed else None
         if not isinstance(file, Profile):
             self._pipeline, self._takes, self.space, self._notes = (
                 file.pipeline,
@@ -79,12 +98,12 @@ class ThroughLut:
                 cure="To convert to its device, use --to.",
             )
         _check_image_space(self.space, path)
-        if profile_space not in (None, self.space):
-            raise InputError(f"is {profile_space}, but {path} gives {self.space}", place="--embed")
+        if embed and embed.space != self.space:
+            raise InputError(f"is {embed.space}, but {path} gives {self.space}", place="--embed")
 
     def __call__(self, image: Image) -> Conversion:
         check_space(image, self._takes, self._name)
-        profile, notes = self._profile, [note for note in image.notes if note != UNTAGGED_NOTE]
+        profile, notes = self._profile, list(image.remarks)
         if not profile and image.layout.profile:
             if self._is_look and image.layout.space == self.space:
                 profile = image.layout.profile
@@ -108,54 +127,50 @@ class ToDevice:
     def __init__(
         self,
         destination: LoadedDevice,
-        item: object,
+        profile: Callable[[], bytes],
         settings: LinkSettings,
         source_gamut: SourceGamut | None,
-        paths: Sequence[PathLike],
+        images: Iterable[Image],
         progress: Progress,
     ) -> None:
-        """`item` is what the user gave for the destination."""
+        """`profile` is called once, when first needed. `images` is read for the gamut of all."""
         self.space = destination.device.space
         _check_image_space(self.space, destination.device.name)
         if source_gamut not in (None, "space", "image", "all"):
             raise InputError(f"{source_gamut!r} is not space, image or all", place="--source-gamut")
-        self._destination, self._item, self._settings = destination, item, settings
-        self._scope = source_gamut or _usual_gamut(settings)
-        self._paths, self._progress = paths, progress
-        self._by_profile: dict[bytes | None, Conversion] = {}
+        self._destination, self._profile, self._settings = destination, cache(profile), settings
+        self._scope, self._progress = source_gamut or _usual_gamut(settings), progress
+        self._shared_gamut = self._gamut_of(images) if self._scope == "all" else None
+        self._by_source: dict[bytes | str, Conversion] = {}
 
-    @cached_property
-    def _profile(self) -> bytes:
-        return profile_to_embed(self._destination, self._item, self._progress)
+    def _gamut_of(self, images: Iterable[Image]) -> Gamut:
+        from iccgen.gamut.image import image_gamut
 
-    @cached_property
-    def _shared_gamut(self) -> Gamut | None:
-        return open_images(self._paths if self._scope == "all" else (), self._progress)
+        self._progress("Finding the gamut of the pixels")
+        return image_gamut(images)
 
-    def _bake(self, profile: Profile | None, gamut: Gamut | None) -> Conversion:
-        source = (
-            with_inking(load_profile(profile, profile.name), None)
-            if profile
-            else open_device("srgb")
-        )
+    def _bake(self, image: Image, gamut: Gamut | None) -> Conversion:
+        if profile := embedded_profile(image):
+            source = with_inking(load_profile(profile, profile.name), None)
+        else:
+            source = open_device(image.standard)
         settings = self._settings
-        if settings.grid is None and source.device.channels == 3:
-            settings = replace(settings, grid=_RGB_GRID)
+        if source.device.channels == 3:
+            linear = source.device.to_lab([0.5] * 3)[0] > _LIGHTEST_MIDDLE_GREY
+            settings = replace(settings, grid=settings.grid or _RGB_GRID, shaper=bool(linear))
         self._progress("Computing the gamuts and the mapping")
         link = Link(source, self._destination, settings, image=gamut)
-        warnings = (*self._destination.warnings, *link.rendering.destination.warnings)
         table = link_table(link, curves_allowed=True)
-        return Conversion(table, self._profile, self._destination.notes, warnings)
+        return Conversion(table, self._profile(), warnings=link.rendering.destination.warnings)
 
     def __call__(self, image: Image) -> Conversion:
-        profile, key, notes = embedded_profile(image), image.layout.profile, list(image.notes)
+        embedded_profile(image)  # checks that it suits this image, even if its table is baked
+        key, notes = image.layout.profile or image.standard, list(image.notes)
         if self._scope == "image":
-            conversion = self._bake(profile, open_images([image.name], self._progress))
+            conversion = self._bake(image, self._gamut_of([image]))
             notes.append("mapped from its own gamut (--source-gamut changes that)")
-        elif key in self._by_profile:
-            conversion = self._by_profile[key]
+        elif key in self._by_source:
+            conversion = self._by_source[key]
         else:
-            conversion = self._by_profile[key] = self._bake(profile, self._shared_gamut)
-        return replace(
-            conversion, notes=(*conversion.notes, *(f"{image.name}: {n}" for n in notes))
-        )
+            conversion = self._by_source[key] = self._bake(image, self._shared_gamut)
+        return replace(conversion, notes=tuple(f"{image.name}: {note}" for note in notes))

@@ -8,13 +8,15 @@ import tifffile
 
 from iccgen.base.sampling import spread_to_edges, unit_lattice
 from iccgen.color.difference import delta_e_2000
+from iccgen.icc.profile import parse_profile, profile_bytes
+from iccgen.icc.tags.curves import encode_curve
 from iccgen.jobs.apply import apply
 from iccgen.lutfiles.files import lut_bytes
 from iccgen.lutfiles.lut import LutFile
 from iccgen.pipeline.pipeline import Pipeline
-from iccgen.pipeline.stages import Grid
+from iccgen.pipeline.stages import IDENTITY, Grid
 from tests.icc.engine import littlecms
-from tests.outside import ROOT, shared
+from tests.outside import ROOT, shared, shared_tool
 
 SRGB = imagecodecs.cms_profile("srgb")
 COLOURS = spread_to_edges(1200, 3).reshape(30, 40, 3)
@@ -97,6 +99,18 @@ def test_the_embedded_profile_is_honoured_and_the_destinations_is_embedded(cli):
     assert delta_e_2000(seen("a.png"), seen("b.png")).mean() < 0.3
 
 
+def test_an_assigned_linear_source_keeps_its_shadows(cli, tmp_path):
+    tags = dict.fromkeys(("rTRC", "gTRC", "bTRC"), encode_curve(IDENTITY, 4))
+    linear = profile_bytes(parse_profile(SRGB, "").with_tags(tags))
+    (tmp_path / "linear.icc").write_bytes(linear)
+    pixels = np.rint(COLOURS**2 * 3000).astype(np.uint16)
+    tifffile.imwrite("dark.tif", pixels)
+    flags = ("--source", "linear.icc", "--intent", "relative", "--bits", 8)
+    assert cli("apply", "dark.tif", "-o", "b.png", "--to", "display-p3", *flags).code == 0
+    expected = littlecms(linear, pixels.reshape(-1, 3) / 65535)
+    assert delta_e_2000(expected, seen("b.png")).mean() < 0.5
+
+
 def test_to_a_press_and_back(cli):
     muted = 0.45 + 0.2 * COLOURS
     muted[0, 0] = 1
@@ -110,12 +124,14 @@ def test_to_a_press_and_back(cli):
     assert delta_e_2000(seen("a.png"), seen("c.png")).mean() < 0.6
 
 
-def test_a_charts_profile_is_built_and_embedded(cli):
-    save("a.png", 0.3 + 0.4 * COLOURS)
-    chart = ROOT / "profiles" / "simulated-display.ti3"
+@pytest.mark.parametrize("device", ["display", "inkjet"])
+def test_a_charts_profile_is_built_and_embedded_so_that_pillow_reads_it(cli, device):
+    save("a.png", 0.45 + 0.2 * COLOURS)
+    chart = ROOT / "profiles" / f"simulated-{device}.ti3"
     flags = ("--intent", "relative", "--grid", 17)
     assert cli("apply", "a.png", "-o", "b.png", "--to", chart, *flags).code == 0
-    assert load("b.png")[1] and delta_e_2000(seen("a.png"), seen("b.png")).mean() < 0.4
+    assert shared_tool("validate").validate(load("b.png")[1])[0] == 0
+    assert delta_e_2000(seen("a.png"), seen("b.png")).mean() < 0.4
 
 
 def test_a_grey_image_is_converted_by_its_grey_profile(cli):

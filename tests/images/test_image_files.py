@@ -12,7 +12,7 @@ import tifffile
 
 from iccgen.base.errors import InputError
 from iccgen.images.colors import image_device, lab_strips
-from iccgen.images.image import UNTAGGED_NOTE, Layout
+from iccgen.images.image import Layout
 from iccgen.images.read import is_image, read_image
 from iccgen.images.write import write_image
 from tests.icc.engine import littlecms
@@ -153,11 +153,19 @@ def test_lab_follows_the_embedded_profile_and_skips_transparent_pixels(tmp_path)
 def test_untagged_grey_is_srgb_with_a_note_and_untagged_cmyk_is_refused(tmp_path):
     write(tmp_path / "a.png", np.uint8([[[119]]]), "GRAY")
     image = read_image(tmp_path / "a.png")
-    assert image.notes == (UNTAGGED_NOTE,)
+    assert image.notes == ("the image has no embedded profile and is taken as sRGB",)
     assert next(lab_strips(image))[0] == pytest.approx([50.03, 0, 0], abs=0.01)
     write(tmp_path / "a.tif", noise(4), "CMYK")
     with pytest.raises(InputError, match="no embedded profile"):
         image_device(read_image(tmp_path / "a.tif"))
+
+
+def test_a_cameras_adobe_rgb_mark_is_honoured(tmp_path):
+    exif = PIL.Image.Exif()
+    exif[0x8769] = {0xA001: 0xFFFF, 0xA005: {1: "R03"}}
+    PIL.Image.fromarray(noise(3)).save(tmp_path / "a.jpg", exif=exif)
+    image = read_image(tmp_path / "a.jpg")
+    assert image_device(image).name == "Adobe RGB (1998)" and "Adobe RGB" in image.notes[0]
 
 
 def encoded(kind):

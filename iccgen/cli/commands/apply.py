@@ -24,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     way("--lut", metavar="FILE", help="a .cube, .3dl, CLF or device link for the image's numbers")
     way("--to", metavar="DEVICE", help="a chart, an ICC profile, or a name such as srgb")
     add("--embed", metavar="DEVICE", help="with --lut: the device whose profile the result carries")
+    add("--source", metavar="DEVICE", help="with --to: use this in place of the embedded profile")
     add("--mapping", default="auto", metavar="SPEC", help="such as min-de or gamma (default: auto)")
     add(
         "--intent",
@@ -48,11 +49,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from iccgen.jobs.apply import apply
 
-    names = ("lut", "embed", "to", "mapping", "intent", "source_gamut", "grid", "bits", "force")
     result = apply(
         arguments.images,
         arguments.output,
-        **{name: getattr(arguments, name) for name in names},
+        lut=arguments.lut,
+        embed=arguments.embed,
+        to=arguments.to,
+        source=arguments.source,
+        mapping=arguments.mapping,
+        intent=arguments.intent,
+        source_gamut=arguments.source_gamut,
+        grid=arguments.grid,
+        bits=arguments.bits,
+        force=arguments.force,
         ink=ink_options(arguments),
         chart_options=chart_options(arguments),
         progress=console.progress,
