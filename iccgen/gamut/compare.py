@@ -8,7 +8,6 @@ from iccgen.base.sampling import lattice
 from iccgen.gamut.mesh import Gamut
 from iccgen.gamut.shells import surface_colors
 
-_VOXELS = 128  # along each side of a gamut's bounding box
 _FEWEST = 1000
 
 
@@ -25,12 +24,12 @@ class Comparison:
     """The volume inside exactly one of them, over the reference's."""
 
 
-def share_inside(gamut: Gamut, other: Gamut) -> float:
+def share_inside(gamut: Gamut, other: Gamut, voxels: int) -> float:
     """How much of the gamut's volume lies inside the other."""
     low, high = gamut.vertices.min(axis=0), gamut.vertices.max(axis=0)
-    axes = (low + (high - low) * (np.arange(_VOXELS)[:, None] + 0.5) / _VOXELS).T
+    axes = (low + (high - low) * (np.arange(voxels)[:, None] + 0.5) / voxels).T
     own = shared = 0
-    for slab in np.split(axes[0], 8):
+    for slab in np.array_split(axes[0], 8):
         centres = lattice(slab, axes[1], axes[2]).reshape(-1, 3)
         centres = centres[gamut.contains(centres)]
         own, shared = own + len(centres), shared + int(other.contains(centres).sum())
@@ -39,8 +38,12 @@ def share_inside(gamut: Gamut, other: Gamut) -> float:
     return shared / own
 
 
-def compare(gamut: Gamut, reference: Gamut) -> Comparison:
-    coverage, covered = share_inside(reference, gamut), share_inside(gamut, reference)
+def compare(gamut: Gamut, reference: Gamut, voxels: int = 128) -> Comparison:
+    """Each gamut's bounding box is cut into `voxels` along each side."""
+    coverage, covered = (
+        share_inside(reference, gamut, voxels),
+        share_inside(gamut, reference, voxels),
+    )
     ratio = gamut.volume / reference.volume
     shared = covered * gamut.volume if ratio < 1 else coverage * reference.volume
     return Comparison(shared, coverage, covered, 1 - coverage + ratio * (1 - covered))

@@ -12,8 +12,26 @@ GLOBAL_XY = {Formula.SIMULATED_94: [(0.042, 0.044)], Formula.SIMULATED_2000: [(0
 """The paper's X and Y."""
 
 HUE_XY = {
-    Formula.SIMULATED_94: [(0.042, 0.044)] * 8,
-    Formula.SIMULATED_2000: [(0.083, 0.064)] * 8,
+    Formula.SIMULATED_94: [
+        (0.045, 0.041),
+        (0.041, 0.045),
+        (0.039, 0.046),
+        (0.045, 0.043),
+        (0.045, 0.044),
+        (0.045, 0.042),
+        (0.045, 0.044),
+        (0.044, 0.044),
+    ],
+    Formula.SIMULATED_2000: [
+        (0.069, 0.028),
+        (0.040, 0.045),
+        (0.037, 0.046),
+        (0.044, 0.041),
+        (0.045, 0.043),
+        (0.038, 0.051),
+        (0.090, 0.078),
+        (0.119, 0.038),
+    ],
 }
 """X and Y at hues 22.5°, 67.5° and so on, fitted by the paper's steps in tools/papers.py."""
 
