@@ -74,12 +74,14 @@ class Sites:
 
     values: Array
     lab: Array
+    driven: bool
+    """Whether a driver turns three channels into the colorants that are really used."""
 
     def __len__(self) -> int:
         return len(self.values)
 
     def __getitem__(self, rows: Array | slice) -> "Sites":
-        return Sites(self.values[rows], self.lab[rows])
+        return Sites(self.values[rows], self.lab[rows], self.driven)
 
     @cached_property
     def trends(self) -> Array:
@@ -90,21 +92,28 @@ class Sites:
     @cached_property
     def terms(self) -> list[Term]:
         values, everywhere = self.values.T, np.ones(len(self))
-        warped = np.array([_warp_basis(channel, 5) for channel in values])
+        warped = np.array([_warp_basis(channel, 7) for channel in values])
         # Inks and lights act channel by channel, which a product of kernels follows.
         terms = [Term(warped, everywhere, True, 1.5, 1.0)]
         if len(values) < 3:
             return terms
-        # Drivers treat greys apart, and bend along the planes where two channels are equal.
+        # Devices treat greys apart, and bend along the planes where two channels are equal.
         differences = values[:3] - values[[1, 2, 0]]
         near_grey = np.exp(-np.sqrt((differences**2).sum(axis=0) / 2) / _GREY_WIDTH)
         hue_planes = np.vstack([differences, self.lab[:, 0] / 100])
-        return [
-            *terms,
+        terms += [
             Term(warped, everywhere, False, 5.0, 0.5),
             Term(values[:, :, None], near_grey, True, 2.5, 0.5),
             Term(hue_planes[:, :, None], everywhere, True, 2.0, 0.5),
         ]
+        if self.driven:
+            # A driver's separation is laid out by colour, or by hue and the extreme channels.
+            high, low = values.max(axis=0), values.min(axis=0)
+            hue = np.array([differences[0], (differences[1] - differences[2]) / np.sqrt(3)])
+            hexcone = np.vstack([hue / (high - low + 0.1), high, low])
+            terms.append(Term(self.lab.T[:, :, None] / 100, everywhere, False, 5.0, 0.5))
+            terms.append(Term(hexcone[:, :, None], everywhere, False, 2.0, 0.5))
+        return terms
 
     def prior(self, size: float) -> tuple[Array, Array]:
         """Of all settings: each term's, then three for the noise."""

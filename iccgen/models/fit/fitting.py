@@ -12,17 +12,16 @@ from iccgen.charts.chart import Chart
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import lab_to_xyz, xyz_to_lab
 from iccgen.models.fit import judging
-from iccgen.models.fit.anchors import anchored
+from iccgen.models.fit.anchors import anchored_table
 from iccgen.models.fit.patches import Patches, merge_repeats, relative_lab, rough_white
 from iccgen.models.fit.physical import fit_physical
-from iccgen.models.fit.residual import ResidualModel, fit_residual
+from iccgen.models.fit.regression import ResidualModel, fit_residual
 from iccgen.models.fit.simple import (
     ShaperMatrix,
     fit_polynomial,
     fit_shaper_matrix,
     held_out_by_folds,
 )
-from iccgen.models.fit.table import CubicTable
 
 MODELS = ("auto", "polynomial", "matrix")
 _NODES = {1: 257, 3: 65, 4: 17}
@@ -95,7 +94,7 @@ def _table(chart: Chart, nodes: Array, lab: Array, misread: Array) -> Transform:
     blacks = (chart.device == 0).all(axis=1) & ~misread
     # A display's black is read far more exactly than any model can predict it.
     black = lab[blacks].mean(axis=0) if chart.kind == "display" and blacks.any() else None
-    return CubicTable(anchored(nodes, white_at_zero=chart.space.startswith("CMY"), black=black))
+    return anchored_table(nodes, white_at_zero=chart.space.startswith("CMY"), black=black)
 
 
 def _fit(chart: Chart, model: str, force: bool) -> Fit:
@@ -114,7 +113,7 @@ def _fit(chart: Chart, model: str, force: bool) -> Fit:
     nodes = best.nodes(_NODES[chart.channels])
     corner = (0 if chart.space.startswith("CMY") else -1,) * chart.channels
     modelled, whites = _to_measured(chart, nodes[corner], rough), chart.is_white & ~misread
-    faults = judging.faults_of_white(chart, modelled, bool(whites.any()))
+    faults = judging.faults_of_white(chart, modelled, chart.xyz[whites])
     warnings += _warnings_or_refusal(chart, faults, force)
     white = chart.xyz[whites].mean(axis=0) if whites.any() else modelled
     lab = relative_lab(chart, white)

@@ -18,9 +18,10 @@ _CORNER_NAMES = {
     "RGB": ("black", "blue", "green", "cyan", "red", "magenta", "yellow", "white"),
     "CMY": ("white", "yellow", "magenta", "red", "cyan", "green", "blue", "black"),
 }
-_POOR_ERROR, _HOPELESS_ERROR = 2.0, 5.0
-_MOST_MISREAD = 0.06
+_POOR_ERROR = 2.0
+_MOST_MISREAD = 0.05
 _SHORTEST_STRIP = 5
+_MOST_DRIFT = 0.05
 _NAMED = 12
 
 
@@ -90,27 +91,35 @@ def _best_run(scores: Array) -> tuple[float, slice]:
     return float(sums[end] - sums[start]), slice(start, end)
 
 
-def _misplaced_strip(chart: Chart, lab: Array, expected: Array, misread: Array) -> Fault | None:
-    """A run of rows that are wrong, or that match the rows beside them better than their own."""
-    errors = delta_e_2000(lab, expected)
-    large = errors > max(1.5, 3 * np.median(errors))
-    found = []
-    for shift in (-1, 1, -2, 2, -3, 3):
-        moved = delta_e_2000(lab, np.roll(expected, shift, axis=0))
-        better, worse = large & (moved < 0.5 * errors), moved > errors + 1
+def _strip_fault(chart: Chart, rows: slice, shift: int) -> Fault:
+    cause = "a run of readings is wrong: a strip was probably shifted, reversed or mixed up"
+    if shift:
         cause = (
             f"the readings belong {abs(shift)} row{'s' * (abs(shift) > 1)} "
             f"{'earlier' if shift > 0 else 'later'}, so a strip has probably shifted"
         )
-        found.append((*_best_run(better - 1.0 * worse - 0.1), cause))
-    score, rows, cause = max(found, key=lambda item: item[0])
-    if score < 0.8 * _SHORTEST_STRIP:
-        score, rows = _best_run(misread - 0.4)
-        cause = "a run of readings is wrong: a strip was probably shifted, reversed or mixed up"
-        if score < 0.6 * _SHORTEST_STRIP + 0.1:
-            return None
-    place = f"patches {chart.patch_name(rows.start)} to {chart.patch_name(rows.stop - 1)}"
+    place = f"around patches {chart.patch_name(rows.start)} to {chart.patch_name(rows.stop - 1)}"
     return Fault(cause, "Measure these patches again", place)
+
+
+def _shifted_strip(chart: Chart, lab: Array, expected: Array, misread: Array) -> Fault | None:
+    """Readings that match the rows beside them better than their own."""
+    errors = delta_e_2000(lab, expected)
+    large = errors > max(1.5, 3 * np.median(errors))
+    moved = {s: delta_e_2000(lab, np.roll(expected, s, axis=0)) for s in (-1, 1, -2, 2, -3, 3)}
+    runs = {
+        shift: _best_run((large & (there < 0.5 * errors)) - 1.0 * (there > errors + 1) - 0.1)
+        for shift, there in moved.items()
+    }
+    shift = max(runs, key=lambda s: runs[s][0])
+    if runs[shift][0] > 0.8 * _SHORTEST_STRIP:
+        return _strip_fault(chart, runs[shift][1], shift)
+    # Shifted ramps still look like ramps, and only the rows where a new one starts stand out.
+    for shift in (-1, 1):
+        starts = np.flatnonzero(misread & (moved[shift] < 0.25 * errors))
+        if len(starts) >= max(2, 0.4 * misread.sum()):
+            return _strip_fault(chart, slice(starts[0], starts[-1] + 1), shift)
+    return None
 
 
 def faults_of_readings(
@@ -118,33 +127,33 @@ def faults_of_readings(
 ) -> Iterator[Fault]:
     """What the fit shows. Each array has a row per reading; `physical` is the stiff model's Lab."""
     errors = delta_e_2000(lab, held_out)
-    typical = float(np.median(errors))
-    scattered = typical > _HOPELESS_ERROR or misread.sum() > max(3, _MOST_MISREAD * len(lab))
+    # Sparse charts predict their own patches less well.
+    hopeless = np.clip(6 * (100 / len(lab)) ** (1 / chart.channels), 3, 7)
+    mismatch = Fault(
+        f"{(misread | (errors > hopeless)).sum()} of {len(lab)} readings do not match their "
+        f"device values (mean error ΔE00 {errors.mean():.1f}): the rows are probably shuffled or "
+        "shifted, or belong to another chart",
+        "Check that readings and patches are in the same order",
+    )
+    score, run = _best_run(misread - 0.4)
     # The residual can learn a shifted ramp, which the physical model cannot.
-    strip = _misplaced_strip(chart, lab, held_out, misread)
-    strip = strip or _misplaced_strip(chart, lab, physical, misread)
-    if strip and typical <= _HOPELESS_ERROR and not (scattered and _mostly_elsewhere(misread)):
+    strips = (_shifted_strip(chart, lab, expected, misread) for expected in (held_out, physical))
+    if np.median(errors) > hopeless:
+        yield mismatch
+    elif strip := next(filter(None, strips), None):
         yield strip
-    elif scattered:
-        count = int((misread | (errors > _HOPELESS_ERROR)).sum())
-        yield Fault(
-            f"{count} of {len(lab)} readings do not match their device values (mean error "
-            f"ΔE00 {errors.mean():.1f}): the rows are probably shuffled or shifted, "
-            "or belong to another chart",
-            "Check that readings and patches are in the same order",
-        )
+    elif score > 0.6 * _SHORTEST_STRIP and misread[run].sum() > 0.5 * misread.sum():
+        yield _strip_fault(chart, run, 0)
+    elif misread.sum() > max(4, _MOST_MISREAD * len(lab)) or errors[~misread].mean() > hopeless:
+        yield mismatch
     elif errors[~misread].mean() > _POOR_ERROR:
         cause = f"the chart predicts its own patches only to ΔE00 {errors[~misread].mean():.1f}"
         yield Fault(cause, "More patches or steadier readings would help", refuses=False)
 
 
-def _mostly_elsewhere(misread: Array) -> bool:
-    """Whether misread patches are strewn about, so that a run among them is chance."""
-    return bool((misread[1:] & misread[:-1]).sum() < 0.5 * misread.sum())
-
-
-def faults_of_white(chart: Chart, modelled: Array, measured: bool) -> Iterator[Fault]:
-    """`modelled` is the XYZ that the model gives for device white."""
+def faults_of_white(chart: Chart, modelled: Array, whites: Array) -> Iterator[Fault]:
+    """`modelled` is the XYZ that the model gives for white; `whites` are its trusted readings."""
+    measured = len(whites) > 0
     if not (modelled[1] > DIMMEST_WHITE * lightest(chart)[1] and modelled.min() > 0):
         yield Fault(
             "device white is far from the lightest colour: the device values are probably "
@@ -155,6 +164,9 @@ def faults_of_white(chart: Chart, modelled: Array, measured: bool) -> Iterator[F
     elif chart.is_white.any() and not measured:
         cause = "white was misread, so it is estimated from the other patches"
         yield Fault(cause, "Measure it again", refuses=False)
+    elif measured and (drift := np.ptp(whites[:, 1]) / whites[:, 1].mean()) > _MOST_DRIFT:
+        cause = f"the readings of white differ by {drift:.0%} in luminance"
+        yield Fault(cause, "Check that the device and the instrument were stable", refuses=False)
 
 
 def misread_warning(chart: Chart, outliers: tuple[int, ...], errors: Array) -> str:
@@ -162,4 +174,4 @@ def misread_warning(chart: Chart, outliers: tuple[int, ...], errors: Array) -> s
     names = ", ".join(f"{chart.patch_name(row)} (ΔE00 {errors[row]:.1f})" for row in worst[:_NAMED])
     more = f" and {len(worst) - _NAMED} more" if len(worst) > _NAMED else ""
     subject = "1 patch looks" if len(worst) == 1 else f"{len(worst)} patches look"
-    return f"{subject} misread, and the fit leaves {'it' if len(worst) == 1 else 'them'} out: {names}{more}."
+    return f"{subject} misread, left out of the fit: {names}{more}."

@@ -13,7 +13,7 @@ from iccgen.models.fit.precision import even_subset, invert
 # The likelihood is summed over slabs of the device, which is far cheaper than one big matrix.
 _SLAB_PATCHES = 400
 _MOST_SLABS = 4
-_STEPS = 20
+_STEPS = 30
 
 
 def surprise(sites: Sites, misses: Array, repeats: Array, settings: Array) -> tuple[float, Array]:
@@ -30,11 +30,13 @@ def surprise(sites: Sites, misses: Array, repeats: Array, settings: Array) -> tu
     return 0.5 * float((alpha * misses).sum()) + 3 * half_log_determinant, np.concatenate(gradient)
 
 
-def _descend(cost: Callable[[Array], tuple[float, Array]], start: Array, inverse: Array) -> Array:
+def _descend(
+    cost: Callable[[Array], tuple[float, Array]], start: Array, inverse: Array, floor: Array
+) -> Array:
     """BFGS from a guess of the inverse Hessian.
 
-    The number of steps is fixed and there is no line search, so the result is a smooth function
-    of the data: rounding cannot tip it into another answer.
+    The number of steps is fixed and there is no line search, which keeps the result steady when
+    the data changes by rounding.
     """
     best, (value, gradient), caution = start, cost(start), 1.0
     for _ in range(_STEPS):
@@ -42,7 +44,10 @@ def _descend(cost: Callable[[Array], tuple[float, Array]], start: Array, inverse
         step *= caution / max(1.0, abs(step).max())
         new_value, new_gradient = cost(best + step)
         change = new_gradient - gradient
-        if (curvature := step @ change) > 1e-12:
+        # The cost curves at least as much as the prior; believing less would make steps wild.
+        least = floor @ step
+        change += least * max(0.0, 1 - step @ change / (step @ least + 1e-30))
+        if (curvature := step @ change) > 1e-14:
             turn = np.eye(len(step)) - np.outer(step, change) / curvature
             inverse = turn @ inverse @ turn.T + np.outer(step, step) / curvature
         if new_value < value:
@@ -66,4 +71,4 @@ def learn_settings(sites: Sites, misses: Array, repeats: Array) -> Array:
         return sum(values) + 0.5 * pull @ (settings - mean), sum(gradients) + pull
 
     curvature = precision + np.diag(np.r_[np.full(len(mean) - 3, 0.05), 1, 1, 1] * len(chosen))
-    return _descend(cost, mean, np.linalg.inv(curvature))
+    return _descend(cost, mean, np.linalg.inv(curvature), precision)

@@ -35,7 +35,7 @@ def _bumps() -> Array:
 
 
 def _curve(bends: Array, gamma: float) -> tuple[Array, Array]:
-    """A power curve whose slope is scaled by exp(bumps), so that it always rises; and d/d(bends)."""
+    """A power curve with its slope scaled by exp(bumps), so always rising; and d/d(bends)."""
     steps = np.diff(_POSITIONS**gamma) * np.exp(_bumps() @ bends)
     steps /= steps.sum()
     curve = np.concatenate([[0.0], np.cumsum(steps)])
@@ -169,10 +169,11 @@ def _first_guess(device: Array, lab: Array, additive: bool) -> PhysicalFit:
         primaries = np.maximum(primaries, 0.5 * darkest)
     split = channels * _KNOTS
     start = np.concatenate([np.zeros(split), primaries.ravel(), [np.log(exponent)]])
-    firmness = np.full(primaries.size, 4.0 if additive else 200.0)
+    firmness = np.full(primaries.size, 4.0 if additive else 80.0)
     prior = np.diag(np.concatenate([np.full(split, 0.1), firmness, [10.0]]))
     steps, turns = (np.diff(np.eye(_KNOTS), order, axis=0) for order in (1, 2))
-    prior[:split, :split] += np.kron(np.eye(channels), steps.T @ steps + 4 * turns.T @ turns)
+    bending, stiffness = steps.T @ steps + 4 * turns.T @ turns, 1 if additive else 10
+    prior[:split, :split] += np.kron(np.eye(channels), stiffness * bending)
     return PhysicalFit(Physical(additive, channels, start), start, prior)
 
 

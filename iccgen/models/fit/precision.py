@@ -8,6 +8,8 @@ from iccgen.base.types import Array
 from iccgen.models.fit.covariance import Placed
 
 MOST_CENTRES = 2000
+_MOST_ENTRIES = 80_000_000
+"""Of the low-rank factor, so that the largest charts still fit in memory."""
 
 
 def _cholesky(lower: Array) -> Array:
@@ -82,5 +84,6 @@ def precision_of(sites: Placed, noise: Array, vital: Array) -> ExactPrecision | 
     """`vital` marks sites that must keep a kernel of their own."""
     if len(sites) <= MOST_CENTRES:
         return ExactPrecision(sites, noise)
-    centres = np.union1d(even_subset(len(sites), MOST_CENTRES), np.flatnonzero(vital)[:64])
+    count = min(MOST_CENTRES, _MOST_ENTRIES // len(sites))
+    centres = np.union1d(even_subset(len(sites), count), np.flatnonzero(vital)[:64])
     return LowRankPrecision(sites, noise, centres)

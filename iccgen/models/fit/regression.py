@@ -38,7 +38,7 @@ def _sites(model: Physical, device: Array) -> Sites:
         # Where a channel gives no more light the residual must stand still too, or it would fold.
         low, high = 0.01**0.4, 1.01**0.4
         values = ((model.amounts(device) + 0.01) ** 0.4 - low) / (high - low)
-    return Sites(values, model(device))
+    return Sites(values, model(device), driven=model.channels == 3 and not model.additive)
 
 
 def _ripple_basis(values: Array) -> Array:
@@ -99,7 +99,7 @@ class ResidualModel:
         return np.vstack(in_slices(work, len(rows))).reshape(*device.shape[:-1], 3)
 
 
-class _Regression:
+class Regression:
     def __init__(self, fit: PhysicalFit, patches: Patches) -> None:
         self.fit, self.patches = fit, patches
         self.sites = _sites(fit.model, patches.device)
@@ -167,7 +167,7 @@ class _Regression:
 
 def fit_residual(fit: PhysicalFit, patches: Patches) -> ResidualModel:
     """Fit the process, and find the misread patches on the way."""
-    regression = _Regression(fit, patches)
+    regression = Regression(fit, patches)
     errors = delta_e_2000(regression.sites.lab, patches.lab)
     suspect = errors > 3 + 5 * np.median(errors)
     model = regression.solve_robustly(regression.learn(~suspect), suspect)

@@ -1,0 +1,132 @@
+"""The fit's mathematics against brute force, finite differences and scipy."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.stats import multivariate_normal
+
+from iccgen.base.sampling import spread, unit_lattice
+from iccgen.models.fit import precision
+from iccgen.models.fit.covariance import Sites
+from iccgen.models.fit.learning import surprise
+from iccgen.models.fit.matern import add_covariance
+from iccgen.models.fit.patches import merge_repeats, relative_lab
+from iccgen.models.fit.physical import fit_physical
+from iccgen.models.fit.regression import Regression
+from iccgen.models.fit.table import CubicTable
+from tools.simulate_charts import simulated_display, simulated_inkjet, simulated_press
+
+
+def patches_of(chart):
+    return merge_repeats(chart.device, relative_lab(chart, chart.white_xyz))
+
+
+@pytest.fixture(scope="module")
+def problem():
+    random = np.random.default_rng(0)
+    patches = patches_of(simulated_inkjet(70))
+    sites = Sites(patches.device, patches.lab, driven=True)
+    mean = sites.prior(1.0)[0]
+    misses = random.normal(size=patches.lab.shape)
+    return sites, misses, patches.repeats, mean + random.normal(0, 0.2, mean.shape)
+
+
+@pytest.mark.parametrize("separable", [True, False])
+def test_kernels_are_matern(separable):
+    points = np.random.default_rng(1).uniform(0, 6, (5, 40))
+    found = np.zeros((40, 40))
+    add_covariance(points, points, separable, False, found)
+    offsets = abs(points[:4, :, None] - points[:4, None, :])
+    r = np.linalg.norm(offsets, axis=0)
+    product = ((1 + offsets) * np.exp(-offsets)).prod(axis=0)
+    shape = product if separable else (1 + r + r * r / 3) * np.exp(-r)
+    np.testing.assert_allclose(found, shape * np.outer(points[4], points[4]), atol=1e-8)
+
+
+def test_surprise_is_the_gaussian_likelihood(problem):
+    sites, misses, repeats, settings = problem
+    lower = sites.placed(settings).gram(sites.noise(settings) / repeats)
+    density = multivariate_normal(cov=lower + np.tril(lower, -1).T).logpdf(misses.T).sum()
+    constant = 0.5 * misses.size * np.log(2 * np.pi)
+    assert surprise(*problem)[0] == pytest.approx(-density - constant)
+
+
+def test_gradient_of_surprise_matches_finite_differences(problem):
+    *data, settings = problem
+    numeric = [
+        (surprise(*data, settings + step)[0] - surprise(*data, settings - step)[0]) / 2e-5
+        for step in 1e-5 * np.eye(len(settings))
+    ]
+    np.testing.assert_allclose(surprise(*problem)[1], numeric, rtol=1e-3, atol=1e-3)
+
+
+def test_low_rank_precision_with_every_centre_is_the_exact_one(problem):
+    sites, misses, _, settings = problem
+    placed, noise = sites.placed(settings), np.full(len(sites), 0.5)
+    exact = precision.ExactPrecision(placed, noise)
+    rough = precision.LowRankPrecision(placed, noise, np.arange(len(sites)))
+    np.testing.assert_allclose(rough.diagonal, exact.diagonal, rtol=5e-3)
+    np.testing.assert_allclose(rough.times(misses), exact.times(misses), atol=0.01)
+    difference = rough.centre_weights(misses) - exact.centre_weights(misses)
+    assert abs(placed.against(placed) @ difference).max() < 0.01
+
+
+@pytest.mark.parametrize("chart", [simulated_display(80), simulated_press(120)], ids=["rgb", "ink"])
+def test_physical_slopes_match_finite_differences(chart):
+    patches = patches_of(chart)
+    model = fit_physical(patches.device, patches.lab, additive=chart.kind == "display").model
+    numeric = [
+        replace(model, parameters=model.parameters + step)(patches.device)
+        - replace(model, parameters=model.parameters - step)(patches.device)
+        for step in 1e-7 * np.eye(len(model.parameters))
+    ]
+    slopes = model.linearised(patches.device)[1]
+    np.testing.assert_allclose(slopes, np.stack(numeric, -1) / 2e-7, rtol=1e-4, atol=1e-3)
+
+
+def test_closed_form_leave_one_out_equals_really_leaving_out():
+    chart = simulated_inkjet(90)
+    device = (chart.device * 32).round() / 32  # on the nodes, where the model can be read exactly
+    patches = patches_of(replace(chart, device=device))
+    fit = fit_physical(patches.device, patches.lab, additive=False)
+    regression, kept = Regression(fit, patches), np.ones(len(patches.lab), dtype=bool)
+    settings = regression.learn(kept)
+    closed_form = regression.solve(settings, ~kept).held_out
+    for patch in (0, 31, 60):
+        rows = np.arange(len(kept)) != patch
+        others = replace(
+            patches,
+            device=patches.device[rows],
+            lab=patches.lab[rows],
+            repeats=patches.repeats[rows],
+        )
+        nodes = Regression(fit, others).solve(settings, ~kept[rows]).nodes(33)
+        predicted = nodes[tuple((patches.device[patch] * 32).astype(int))]
+        np.testing.assert_allclose(closed_form[patch], predicted, atol=0.01)
+
+
+def test_repeats_are_averaged_unless_they_disagree():
+    device = np.array([[1.0], [0.0], [1.0], [1.0]])
+    lab = np.array([[100.2, 0, 0], [5, 0, 0], [99.8, 0, 0], [50, 0, 0]])
+    patches = merge_repeats(device, lab)
+    assert patches.lab[patches.of_reading, 0] == pytest.approx([100, 5, 100, 50])
+    assert patches.repeats[patches.of_reading].tolist() == [2, 1, 2, 1]
+
+
+@pytest.mark.parametrize("channels", [1, 3, 4])
+def test_table_reproduces_quadratics_in_any_row_order(channels):
+    def quadratic(values):
+        total = values @ np.arange(1.0, channels + 1)
+        return np.stack([total + 0.1 * total**2, -total, (values + 1).prod(axis=-1)], axis=-1)
+
+    table = CubicTable(quadratic(unit_lattice(6, channels)))
+    rows = np.vstack([spread(200, channels), unit_lattice(4, channels).reshape(-1, channels)])
+    np.testing.assert_allclose(table(rows), quadratic(rows), atol=1e-10)
+    order = np.random.default_rng(0).permutation(len(rows))
+    assert np.array_equal(table(rows[order]), table(rows)[order])
+
+
+def test_table_clamps_what_is_outside_it():
+    table = CubicTable(unit_lattice(5, 3))
+    assert table(np.array([[-3, 7, np.nan]])).tolist() == [[0, 1, 0]]
