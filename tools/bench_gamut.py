@@ -25,7 +25,7 @@ from iccgen.mapping.methods import make_mapping
 from iccgen.models.loading import open_device
 from iccgen.models.standard import standard_device
 
-PRINTER = Path(__file__).resolve().parents[1] / "profiles" / "simulated-inkjet.ti3"
+PRESS = Path(__file__).resolve().parents[1] / "profiles" / "FOGRA39L.ti3"
 HEIGHT, WIDTH = 4000, 6000
 
 
@@ -61,17 +61,17 @@ def _best_seconds(work: Callable[[], object], repeats: int) -> float:
 
 
 def clipping() -> dict[str, float]:
-    printer, wide = device_gamut(open_device(PRINTER).device), standard_device("adobe-rgb")
-    mapping = make_mapping("min-de", device_gamut(wide), printer)
-    lab = wide.to_lab(spread(20_000, 3))
-    lab = lab[~printer.contains(lab)]
-    difference = float(abs(mapping(lab) - scan(printer, lab)).max())
+    press, source = device_gamut(open_device(PRESS).device), standard_device("srgb")
+    mapping = make_mapping("min-de", device_gamut(source), press)
+    lab = source.to_lab(spread(20_000, 3))
+    lab = lab[~press.contains(lab)]
+    difference = float(abs(mapping(lab) - scan(press, lab)).max())
     indexed, scanned = (
         _best_seconds(lambda: mapping(lab), 9),
-        _best_seconds(lambda: scan(printer, lab), 2),
+        _best_seconds(lambda: scan(press, lab), 2),
     )
     return {
-        "triangles": len(printer.triangles),
+        "triangles": len(press.triangles),
         "colors": len(lab),
         "indexed_microseconds": 1e6 * indexed / len(lab),
         "scan_microseconds": 1e6 * scanned / len(lab),

@@ -80,7 +80,7 @@ def alpha_shape(lab: Array, radius: float | None = None) -> Mesh:
     At that least radius the ball sinks between neighbouring colours and pits the surface.
     A radius that would leave nothing gives no triangles.
     """
-    lab = np.unique(lab.round(4), axis=0)
+    lab = lab[np.unique(lab.round(4), axis=0, return_index=True)[1]]
     cells = _Tetrahedra(lab)
     if radius is None:
         low, high = 0.5, 1e6

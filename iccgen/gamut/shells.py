@@ -4,9 +4,11 @@ import numpy as np
 
 from iccgen.base.sampling import lattice, spread
 from iccgen.base.types import Array
-from iccgen.gamut.hulls import THINNEST, centre_of, is_flat
+from iccgen.gamut.hulls import THINNEST, centre_of, hull_triangles, is_flat
 from iccgen.gamut.mesh import Gamut
+from iccgen.gamut.search import ray_crossings
 from iccgen.gamut.topology import Mesh, globe
+from iccgen.gamut.tree import build_tree
 
 DEVICE_SEGMENTS, IMAGE_SEGMENTS = (23, 36), (15, 15)
 """Chen and Kotera's numbers of lightness and hue segments."""
@@ -45,18 +47,19 @@ def segment_maxima(lab: Array, segments: int) -> Mesh:
     across = np.sin(polar)
     directions = np.stack([-np.cos(polar), across * np.cos(turn), across * np.sin(turn)], axis=-1)
     found, rings = offsets[winners[winners >= 0]], offsets[winners]
-    rings[winners < 0] = _on_surface_through(found, directions[winners < 0])
-    poles = _on_surface_through(found, np.array([[-1.0, 0, 0], [1.0, 0, 0]]))
+    wanted = np.vstack([directions[winners < 0], [-1, 0, 0], [1, 0, 0]])
+    filled = _between(offsets if is_flat(found) else found, wanted)
+    rings[winners < 0], poles = filled[:-2], filled[-2:]
     vertices, triangles = globe(rings, *poles)
     return vertices + centre, _unfolded(vertices, triangles, 2 * segments * (segments - 1))
 
 
-def _on_surface_through(offsets: Array, directions: Array) -> Array:
-    """Points in these directions, at radii interpolated between the nearest known ones."""
+def _between(offsets: Array, directions: Array) -> Array:
+    """Points in these directions on flat triangles between the neighbouring known ones."""
     radii = np.maximum(np.linalg.norm(offsets, axis=1), 1e-9)
-    gaps = 1 + 1e-9 - directions @ (offsets / radii[:, None]).T
-    weights = gaps**-2
-    return directions * (weights @ radii / weights.sum(axis=1))[:, None]
+    corners = offsets[hull_triangles(offsets / radii[:, None])].reshape(-1, 9)
+    reach = ray_crossings(build_tree(corners), np.zeros(3), directions, last=True)
+    return directions * np.where(np.isinf(reach), radii.min(), reach)[:, None]
 
 
 def _unfolded(offsets: Array, triangles: Array, count: int) -> Array:

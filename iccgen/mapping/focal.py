@@ -32,6 +32,7 @@ class FocalPoint(Mapping):
             # Greys have no hue, so all hues must agree on how they are compressed.
             mean = self._cusp.values.mean()
             focus = mean + (focus - mean) * np.minimum(chroma / _NEAR_GREY, 1)
+        focus = self._greys.well_inside(focus)[:, 0]
         if self.chroma:
             # Radii count from where the line meets the greys, so that no colour crosses them.
             focus += (lab[:, 0] - focus) * self.chroma / (self.chroma - chroma)

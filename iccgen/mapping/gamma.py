@@ -51,8 +51,8 @@ def divided_focus(source: Gamut, destination: Gamut, bands: int) -> FocalCurve:
 class GammaCompression(Mapping):
     """Along the ray from a focal point p on the grey axis, |pt| = |po| (|ps| / |pi|)^γ.
 
-    i and o lie on the two `shells`. With `leaves`, they are found only in that many hue planes
-    and blended between them, which is the method's older two-dimensional form.
+    i and o lie on the two `shells`. With `leaves`, the two are compared only in that many hue
+    planes, and the ratio is blended between them: the method's older two-dimensional form.
     """
 
     def __init__(
@@ -71,23 +71,23 @@ class GammaCompression(Mapping):
     def move(self, lab: Array) -> Array:
         origin = self._greys.well_inside(np.interp(lab[:, 0], *self.focus))
         radius, outward = polar(lab - origin)
-        extent, limit = (self._reach(shell, origin, outward) for shell in self.shells)
+        limit = steady_reach(self.shells[1], origin, outward)
+        if self.leaves:
+            extent = limit * self._ratio_in_leaves(self.leaves, origin, outward)
+        else:
+            extent = steady_reach(self.shells[0], origin, outward)
         extent = np.maximum(np.maximum(extent, limit), np.maximum(radius, 1e-12))
         # The paper moves only colours outside the destination, which jumps at its surface.
         # The lesser of the two radii is continuous, and moves nothing outward.
         compressed = np.minimum(radius, limit * (radius / extent) ** self.gamma)
         return origin + outward * compressed[:, None]
 
-    def _reach(self, shell: Gamut, origin: Array, outward: Array) -> Array:
-        if self.leaves is None:
-            return steady_reach(shell, origin, outward)
-        width = 360 / self.leaves
-        leaf, share = np.divmod((hue_of(outward) - _FIRST_LEAF) / width, 1)
+    def _ratio_in_leaves(self, leaves: int, origin: Array, outward: Array) -> Array:
+        leaf, share = np.divmod((hue_of(outward) - _FIRST_LEAF) * leaves / 360, 1)
         rise, run = outward[:, 0], np.hypot(outward[:, 1], outward[:, 2])
-        before, after = (
-            steady_reach(
-                shell, origin, lch_to_lab(np.column_stack([rise, run, _FIRST_LEAF + width * n]))
-            )
-            for n in (leaf, leaf + 1)
-        )
-        return before + share * (after - before)
+        ratios = []
+        for number in (leaf, leaf + 1):
+            turned = lch_to_lab(np.column_stack([rise, run, _FIRST_LEAF + number * 360 / leaves]))
+            extent, limit = (steady_reach(shell, origin, turned) for shell in self.shells)
+            ratios.append(extent / np.maximum(limit, 1e-12))
+        return ratios[0] + share * (ratios[1] - ratios[0])
