@@ -1,0 +1,164 @@
+"""Writing a report: one HTML file that needs no network."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from plotly.offline import get_plotlyjs
+
+from iccgen.base.files import write_files
+from iccgen.base.types import Array, PathLike, Transform
+from iccgen.base.version import VERSION
+from iccgen.gamut.compare import compare
+from iccgen.gamut.mesh import Gamut
+from iccgen.jobs import report_ramps
+from iccgen.jobs.gamut import GamutResult
+from iccgen.jobs.report_chart import SPARSE_ERROR, chart_gaps
+from iccgen.jobs.report_gamuts import slices
+from iccgen.jobs.results import Result
+from iccgen.models.loading import LoadedDevice
+from iccgen.report import figures
+from iccgen.report.swatches import css_colour, strip_url
+from iccgen.report.verdict import gamut_verdict, kind_of_file, result_verdict
+from iccgen.verify.result import Statistics
+
+_WORST_PATCHES = 12
+
+
+def _triple(lab: Array) -> str:
+    return " ".join(f"{value + 0.0:.1f}" for value in np.round(lab, 1))
+
+
+def _percentages(values: Array) -> str:
+    return " ".join(f"{100 * value:.0f}" for value in values)
+
+
+def _write(template: str, path: PathLike, **content: Any) -> None:
+    environment = Environment(
+        loader=PackageLoader("iccgen.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters |= {
+        "colour": css_colour,
+        "strip": strip_url,
+        "lab": _triple,
+        "percentages": _percentages,
+    }
+    page = environment.get_template(template).render(
+        content, plotly=get_plotlyjs(), version=VERSION
+    )
+    # A file name may hold bytes that are not text.
+    write_files({path: page.encode(errors="replace")})
+
+
+def _gamut_section(
+    gamut: Gamut, reference: Gamut | None, mapping: Transform | None
+) -> dict[str, Any]:
+    cuts = slices(gamut, reference, mapping)
+    return {
+        "solid": figures.solid(gamut, reference),
+        "slices": list(zip(cuts, figures.slice_figures(cuts), strict=True)),
+        "has_arrows": any(len(cut.arrows) for cut in cuts),
+    }
+
+
+def _chart_section(loaded: LoadedDevice | None) -> dict[str, Any] | None:
+    if loaded is None or (fit := loaded.fit) is None:
+        return None
+    gaps = chart_gaps(fit, loaded.device)
+    # One of each set of repeats, or the corners would fill the list.
+    order = np.argsort(-fit.cross_validated_errors, kind="stable")
+    firsts = np.unique(fit.chart.device[order], axis=0, return_index=True)[1]
+    return {
+        "fit": fit,
+        "measured": fit.chart.lab if fit.chart.is_white.any() else fit.predicted_lab,
+        "statistics": {
+            "Cross-validated": Statistics.of(fit.cross_validated_errors),
+            "Fit to the patches": Statistics.of(fit.fit_errors),
+        },
+        "worst": order[np.sort(firsts)[:_WORST_PATCHES]].tolist(),
+        "histogram": figures.error_histogram(fit),
+        "map": figures.patch_map(fit, gaps),
+        "gaps": gaps,
+        "sparse_error": SPARSE_ERROR,
+    }
+
+
+def _recipe_rows(result: Result) -> dict[str, object]:
+    if (recipe := result.recipe) is None:
+        return {}
+    rows: dict[str, object] = {role: item.name for role, item in recipe.inputs.items()}
+    rows |= {
+        key.replace("_", " "): value for key, value in asdict(recipe.settings).items() if value
+    }
+    for role, item in recipe.inputs.items():
+        if (inking := item.inking) and role != "source":
+            black = inking.black
+            rows["ink limit"] = f"{inking.total_limit:g}% in all, {inking.black_limit:g}% black"
+            rows["black generation"] = (
+                f"start {black.start:g}, amount {black.amount:g}, width {black.width:g}"
+            )
+    return rows | {"made by": f"iccgen {recipe.software}"}
+
+
+def _write_result(result: Result, path: PathLike, activity: str) -> None:
+    gamut, source, tables = result.gamut, result.source_gamut, result.verification.tables
+    names = [
+        (item.device.name if item.device else "the image") if item else ""
+        for item in (gamut, source)
+    ]
+    names = [name.replace("\\", "/").rpartition("/")[2] for name in names]
+    comparison = section = None
+    if gamut and source and not (gamut.device and gamut.device.channels == 1):
+        comparison = compare(gamut, source, voxels=96)
+        section = _gamut_section(gamut, source, report_ramps.file_mapping(result))
+    greys = report_ramps.greys(result)
+    _write(
+        "result.html",
+        path,
+        title=result.path.name,
+        activity=activity,
+        kind=kind_of_file(result),
+        result=result,
+        verdict=result_verdict(result, comparison, names[1]),
+        names=names,
+        gamut=section,
+        chart=_chart_section(result.destination),
+        table_errors=figures.table_errors(tables) if tables else None,
+        greys=greys and {"route": greys.route, "figures": figures.grey_figures(greys)},
+        gradients=report_ramps.gradients(result),
+        recipe=_recipe_rows(result),
+        notes=result.notes,
+    )
+
+
+def write_build_report(result: Result, path: PathLike) -> None:
+    """The report on a file that `build` or `link` has just written."""
+    _write_result(result, path, "Build")
+
+
+def write_verify_report(result: Result, path: PathLike) -> None:
+    """The report on a profile, link or LUT that `verify` has examined."""
+    _write_result(result, path, "Verification")
+
+
+def write_gamut_report(result: GamutResult, path: PathLike) -> None:
+    """The report on one gamut, or on one against another."""
+    gamut, other = result.first.gamut, result.other.gamut if result.other else None
+    names = [named.name for named in result.gamuts]
+    _write(
+        "gamut.html",
+        path,
+        title=" against ".join(names),
+        activity="Gamut",
+        result=result,
+        verdict=gamut_verdict(result),
+        names=names,
+        gamut=_gamut_section(gamut, other, gamut.clip if gamut.device else None),
+        notes=[note for named in result.gamuts for note in named.notes],
+    )
