@@ -66,8 +66,18 @@ def _perceived_hues(lab: Array, hue: Array, gradient: Array) -> None:
             power = size**0.43
             response, slope = math.copysign(power - _CONE_FLOOR**0.43, cone), 0.43 * power / size
             sx, sy, sz = slope * _TO_CONES[k, 0], slope * _TO_CONES[k, 1], slope * _TO_CONES[k, 2]
-            p, px, py, pz = p + _TO_P[k] * response, px + _TO_P[k] * sx, py + _TO_P[k] * sy, pz + _TO_P[k] * sz
-            t, tx, ty, tz = t + _TO_T[k] * response, tx + _TO_T[k] * sx, ty + _TO_T[k] * sy, tz + _TO_T[k] * sz
+            p, px, py, pz = (
+                p + _TO_P[k] * response,
+                px + _TO_P[k] * sx,
+                py + _TO_P[k] * sy,
+                pz + _TO_P[k] * sz,
+            )
+            t, tx, ty, tz = (
+                t + _TO_T[k] * response,
+                tx + _TO_T[k] * sx,
+                ty + _TO_T[k] * sy,
+                tz + _TO_T[k] * sz,
+            )
         hue[i] = math.atan2(t, p)
         scale = 1.0 / (p * p + t * t + 1e-9)
         hx, hy, hz = dx * (p * tx - t * px), dy * (p * ty - t * py), dz * (p * tz - t * pz)

@@ -68,7 +68,9 @@ class InkOptions:
     def inking(self, file_limit: float) -> Inking:
         preset = BLACK_PRESETS.get(self.black or "medium")
         if preset is None:
-            raise InputError(f"{self.black!r} is not one of {', '.join(BLACK_PRESETS)}", place="--black")
+            raise InputError(
+                f"{self.black!r} is not one of {', '.join(BLACK_PRESETS)}", place="--black"
+            )
         return Inking(
             _given(self.total_limit, file_limit),
             _given(self.black_limit, 100.0),

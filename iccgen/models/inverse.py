@@ -52,9 +52,6 @@ class Inverse:
         found.slopes[rows[better]] = again.slopes[better]
         return found
 
-    def wanted_black(self, lab: Array) -> Array:
-        return self._guide(lab)[:, 3]
-
 
 def squared_distance(steps: Array, metrics: Array) -> Array:
     return np.asarray(np.einsum("ni,ni->n", np.einsum("nij,nj->ni", metrics, steps), steps))

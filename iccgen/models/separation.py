@@ -17,7 +17,7 @@ def darkest_neutral(device: SampledDevice) -> Array:
     starts = device.landmarks.values[np.argsort(lightness, kind="stable")[:48]]
     # Aiming just below the gamut trades about one L* for two or three units of chroma.
     target = np.tile([lightness.min() - 4.0, 0, 0], (len(starts), 1))
-    weights = np.array([1.0, 2.0, 2.0])
+    weights = np.array([1.0, 0.6, 0.6])
     metrics = np.tile(np.diag(weights), (len(starts), 1, 1))
     found = device.improve(starts, target, metrics, np.ones(len(starts)), steps=60)
     return np.asarray(found.values[np.argmin((found.lab - target) ** 2 @ weights)])
@@ -45,6 +45,14 @@ def _neighbour_mean(field: Array) -> Array:
     return np.asarray((sums + field) / 7)
 
 
+def _extreme_black(device: SampledDevice, start: Solution, metrics: Array, end: float) -> Array:
+    """The least (`end` 0) or most (`end` 1) black that each colour can be printed with."""
+    # A firm pull gets round the curve of equal colour quickly; a faint one then restores it.
+    blacks = np.full(len(metrics), float(end))
+    pulled = device.improve(start.values, start.lab, metrics, blacks, black_pull=40.0, steps=12)
+    return device.improve(pulled.values, start.lab, metrics, blacks, steps=6).values[:, 3]
+
+
 def black_field(
     device: SampledDevice, lab: Array, nearest: Solution, metrics: Array, settings: BlackGeneration
 ) -> Array:
@@ -55,14 +63,11 @@ def black_field(
     between them, so it bends early towards the black that saturated and dark colours need.
     """
     shape = lab.shape[:-1]
-    least, most = (
-        device.improve(nearest.values, nearest.lab, metrics, np.full(len(metrics), extreme))
-        .values[:, 3]
-        .reshape(shape)
-        for extreme in (0.0, 1.0)
-    )
+    least, most = (_extreme_black(device, nearest, metrics, end).reshape(shape) for end in (0, 1))
     wanted = _black_curve(device, nearest.lab.reshape(lab.shape), settings)
     most = np.maximum(np.minimum(most, 4 * wanted + 2 * least), least)  # none where none is asked
+    # At the very most, a colour ink runs out, and its plate gets an edge.
+    most -= (most - least) * 0.4 * (1 - settings.amount / 100)
     field = np.clip(wanted, least, most)
     # Heavy black generation lives on the upper bound, and smoothing would pull it off.
     pull = _FAITHFULNESS + (1 - _FAITHFULNESS) * (settings.amount / 100) ** 6

@@ -1,0 +1,151 @@
+"""Opening whatever a user may name as a device: a chart, a profile or a standard space."""
+
+import dataclasses
+import difflib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+from iccgen.base.errors import InputError
+from iccgen.base.files import read_bytes
+from iccgen.base.types import Array, PathLike, Progress, silent
+from iccgen.charts.chart import Chart
+from iccgen.charts.options import ChartOptions
+from iccgen.charts.read import parse_chart
+from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
+from iccgen.color.spaces import STANDARD_SPACES
+from iccgen.icc.profile import Profile, is_profile, parse_profile
+from iccgen.icc.tags.curves import decode_vcgt
+from iccgen.models.device import Device
+from iccgen.models.fit.fitting import Fit, fit_chart
+from iccgen.models.inking import DEFAULT_INK_LIMIT, Inking, InkOptions
+from iccgen.models.profiled import profile_device, profile_ink_limit
+from iccgen.models.standard import standard_device
+
+
+@dataclass(frozen=True, eq=False)
+class LoadedDevice:
+    """A device and what it came from: exactly one of `fit`, `profile` and `standard`."""
+
+    device: Device
+    fit: Fit | None = None
+    profile: Profile | None = None
+    standard: str | None = None
+    model: str = "auto"
+    notes: tuple[str, ...] = ()
+    """What was assumed."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self.fit.warnings) if self.fit else ()
+
+    @property
+    def title(self) -> str:
+        return self.device.name if self.standard else Path(self.device.name).stem
+
+    @property
+    def calibration(self) -> Array | None:
+        """The video card curves that the device's colours assume."""
+        if self.profile and "vcgt" in self.profile.tags:
+            return self.profile.decode("vcgt", decode_vcgt)
+        return self.fit.chart.calibration if self.fit else None
+
+
+DeviceLike: TypeAlias = PathLike | Chart | LoadedDevice
+"""A standard space's name, the path of a chart or profile, or something already opened."""
+
+
+def open_device(
+    item: DeviceLike,
+    options: ChartOptions | None = None,
+    *,
+    model: str = "auto",
+    ink: InkOptions | Inking | None = None,
+    refit: bool = False,
+    force: bool = False,
+    progress: Progress = silent,
+) -> LoadedDevice:
+    """Open a device. With `refit`, a profile's embedded measurements replace its tables."""
+    if isinstance(item, LoadedDevice):
+        return with_inking(item, ink) if ink and ink != InkOptions() else item
+    if isinstance(item, Chart):
+        return with_inking(load_chart(item, model, force, progress), ink)
+    if isinstance(item, str) and item.lower() in STANDARD_SPACES:
+        return with_inking(LoadedDevice(standard_device(item.lower()), standard=item.lower()), ink)
+    path = Path(item)
+    if not path.suffix and not path.exists():
+        close = difflib.get_close_matches(path.name.lower(), STANDARD_SPACES, 1)
+        cure = (
+            f"Did you mean {close[0]}?"
+            if close
+            else f"The spaces are {', '.join(STANDARD_SPACES)}."
+        )
+        raise InputError("is neither a file nor a standard space", file=item, cure=cure)
+    data = read_bytes(path)
+    if is_profile(data) and not refit:
+        return with_inking(load_profile(parse_profile(data, str(item)), str(item)), ink)
+    return with_inking(
+        load_chart(parse_chart(data, str(item), options), model, force, progress), ink
+    )
+
+
+def files_named(options: ChartOptions | None) -> list[PathLike | None]:
+    """The further files that reading a chart with these options opens."""
+    return [options.device_values, *options.average] if options else []
+
+
+def load_chart(chart: Chart, model: str, force: bool, progress: Progress = silent) -> LoadedDevice:
+    fit = fit_chart(chart, model, force=force, progress=progress)
+    device = Device(chart.name, chart.space, chart.kind, fit.forward, fit.white_xyz)
+    return LoadedDevice(device, fit=fit, model=model, notes=chart.notes)
+
+
+def load_profile(profile: Profile, name: str) -> LoadedDevice:
+    device = profile_device(profile, name)
+    white = device.to_lab(device.white)
+    # Tables often miss white by a rounding step or a legacy scale, which would put ink on paper.
+    if not device.exact_inverse and 1e-4 < abs(white - [100, 0, 0]).max() < 2:
+        raw, gain = device.forward, D50 / lab_to_xyz(white)
+
+        def forward(values: Array) -> Array:
+            return xyz_to_lab(lab_to_xyz(raw(values)) * gain)
+
+        device = dataclasses.replace(device, forward=forward)
+    return LoadedDevice(device, profile=profile)
+
+
+def with_inking(loaded: LoadedDevice, ink: InkOptions | Inking | None) -> LoadedDevice:
+    """Set a CMYK device's limits: from `ink`, else from its file, else the default."""
+    ink, notes = ink or InkOptions(), loaded.notes
+    if loaded.device.space != "CMYK":
+        if ink != InkOptions():
+            raise InputError(
+                f"ink limits and black generation are for CMYK, and this is {loaded.device.space}",
+                file=loaded.device.name,
+                cure="Leave out --ink-limit and the --black flags.",
+            )
+        return loaded
+    if isinstance(ink, InkOptions):
+        limit = ink.total_limit
+        if limit is None:
+            limit, origin = _own_ink_limit(loaded)
+            notes += (
+                f"{loaded.device.name}: ink limit {limit:g}%, {origin} (--ink-limit changes it)",
+            )
+        ink = ink.inking(limit)
+    return dataclasses.replace(
+        loaded, device=dataclasses.replace(loaded.device, inking=ink), notes=notes
+    )
+
+
+def _own_ink_limit(loaded: LoadedDevice) -> tuple[float, str]:
+    if loaded.fit:
+        chart = loaded.fit.chart
+        if chart.ink_limit and chart.ink_limit >= 100:
+            return min(chart.ink_limit, 400), "as the chart states"
+        heaviest = round(100 * float(chart.device.sum(axis=1).max()), 1)
+        if 100 <= heaviest < DEFAULT_INK_LIMIT:
+            return heaviest, "the most in any patch"
+    elif loaded.profile and (measured := profile_ink_limit(loaded.profile)):
+        return min(max(round(measured), 100), 400), "measured from the profile's tables"
+    return DEFAULT_INK_LIMIT, "the default"
