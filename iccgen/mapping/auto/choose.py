@@ -1,0 +1,65 @@
+"""`auto` as a Mapping, for each intent."""
+
+from collections.abc import Callable
+from weakref import WeakKeyDictionary
+
+from iccgen.base.errors import InputError
+from iccgen.base.types import Array, Intent
+from iccgen.color.difference import delta_e_2000
+from iccgen.gamut.mesh import Gamut
+from iccgen.mapping.auto.clip import ContinuousClip
+from iccgen.mapping.auto.colour_field import ColourField
+from iccgen.mapping.auto.objective import PERCEPTUAL, SATURATION, source_lattice
+from iccgen.mapping.auto.plate_field import PlateField
+from iccgen.mapping.auto.tone import BlackShift
+from iccgen.mapping.base import Mapping
+from iccgen.models.sampled import Solution
+
+_FITS = 1.0
+"""A source that strays no farther outside the destination than this, in ΔE00, is just clipped."""
+_CLIPS: WeakKeyDictionary[Gamut, ContinuousClip] = WeakKeyDictionary()
+
+
+def shared_clip(destination: Gamut) -> ContinuousClip:
+    """The clip that every intent into this gamut ends with."""
+    if destination.device is None or destination.device.channels < 3:
+        raise InputError(
+            "the auto mapping needs a colour device as its destination",
+            cure="Name another mapping, such as min-de.",
+        )
+    if destination not in _CLIPS:
+        _CLIPS[destination] = ContinuousClip(destination.device, destination)
+    return _CLIPS[destination]
+
+
+def _solver(source: Gamut, destination: Gamut, intent: Intent) -> Callable[[Array], Solution]:
+    clip = shared_clip(destination)
+    if intent == "relative":
+        return clip
+    tone, colours = BlackShift(source, destination, toe=True), source_lattice(source)
+    if (
+        intent == "perceptual"
+        and delta_e_2000(clip(tone(colours)).lab, tone(colours)).max() < _FITS
+    ):
+        return lambda lab: clip(tone(lab))
+    field = PlateField if clip.device.kind == "printer" else ColourField
+    return field(colours, tone, clip, SATURATION if intent == "saturation" else PERCEPTUAL)
+
+
+class AutoMapping(Mapping):
+    """Ends on the device's own surface, not on its mesh, and so yields device values too."""
+
+    handles_black = True
+
+    def __init__(self, source: Gamut, destination: Gamut, intent: Intent) -> None:
+        super().__init__(source, destination)
+        self.is_clip = intent == "relative"
+        self.solve = _solver(source, destination, intent)
+        """Rows of Lab to device values."""
+
+    def move(self, lab: Array) -> Array:
+        return self.solve(lab).lab
+
+
+def auto_mapping(source: Gamut, destination: Gamut, intent: Intent) -> Mapping:
+    return AutoMapping(source, destination, intent)

@@ -1,0 +1,135 @@
+"""The colorimetric `auto`: close to the least ΔE00, true to hue, and continuous.
+
+The nearest point of a gamut jumps where the surface is hollow. So a smooth field, built from soft
+minima, carries each colour most of the way, and only the last few units are an exact projection.
+"""
+
+import numpy as np
+
+from iccgen.base.jit import in_slices, kernel
+from iccgen.base.types import Array
+from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
+from iccgen.color.metric import perceived_hues
+from iccgen.gamut.mesh import Gamut
+from iccgen.mapping.auto.hue import blueness, hue_holding_tensors, plausible
+from iccgen.mapping.auto.spline import SplineSpace, within_reach
+from iccgen.models.device import Device
+from iccgen.models.sampled import Solution
+
+_HUE_HOLD, _BLUE_HOLD = 0.3, 6.0
+_LEAST_STAND_OFF, _EASING = 2.0, 4.0  # ΔE76
+_FLARE_SHARE, _BLUE_LUMINANCE = 1.05, 0.07
+_CANDIDATE_SPACING = 3.5
+_SOFTNESS, _SOFTNESS_GROWTH = 1.5, 0.25
+"""Surface colours within about this much of the best are averaged: ΔE00, and share of the miss."""
+
+
+def _features(lab: Array) -> Array:
+    """Per colour: L*, S_L, C', and the unit vectors of CIEDE2000's hue and of IPT's."""
+    offset = (lab[:, 0] - 50) ** 2
+    power = (lab[:, 1] ** 2 + lab[:, 2] ** 2) ** 3.5
+    a = lab[:, 1] * (1.5 - 0.5 * np.sqrt(power / (power + 25.0**7)))
+    hue, perceived = np.arctan2(lab[:, 2], a), perceived_hues(plausible(lab))[0]
+    columns = lab[:, 0], 1 + 0.015 * offset / np.sqrt(20 + offset), np.hypot(a, lab[:, 2])
+    turns = np.cos(hue), np.sin(hue), np.cos(perceived), np.sin(perceived)
+    return np.array([*columns, *turns, blueness(perceived)], dtype=np.float32)
+
+
+@kernel
+def _soft_nearest(
+    colours: Array, candidates: Array, surface: Array, costs: Array, result: Array
+) -> None:
+    one, half = np.float32(1.0), np.float32(0.5)
+    for row in range(len(colours)):
+        lightness, sl, chroma, cos, sin, true_cos, true_sin, blue = colours[row]
+        lab_weight = np.float32(2.0 * (1.0 - blue))
+        true_weight = np.float32(2.0 * (_HUE_HOLD + _BLUE_HOLD * blue))
+        for i in range(len(costs)):
+            both = chroma + candidates[2, i]
+            dl = (lightness - candidates[0, i]) / (half * (sl + candidates[1, i]))
+            dc = (chroma - candidates[2, i]) / (one + np.float32(0.0225) * both)
+            sh = one + np.float32(0.0075) * both
+            turn = lab_weight * (one - cos * candidates[3, i] - sin * candidates[4, i])
+            turn += true_weight * (one - true_cos * candidates[5, i] - true_sin * candidates[6, i])
+            costs[i] = abs(dl * dl + dc * dc + chroma * candidates[2, i] * turn / (sh * sh))
+        # Positive floats order as their bits do, and an integer minimum vectorises.
+        bits, least_bits = costs.view(np.int32), np.int32(2**31 - 1)
+        for i in range(len(bits)):
+            least_bits = min(least_bits, bits[i])
+        least = np.int32(least_bits).view(np.float32)
+        scale = np.float32(1.0 / (_SOFTNESS + _SOFTNESS_GROWTH * np.sqrt(least)) ** 2)
+        total = x = y = z = np.float32(0.0)
+        for i in range(len(costs)):
+            weight = one - (costs[i] - least) * scale
+            weight = weight * weight if weight > 0 else np.float32(0.0)
+            total += weight
+            x += weight * surface[0, i]
+            y += weight * surface[1, i]
+            z += weight * surface[2, i]
+        result[row, 0], result[row, 1], result[row, 2] = x / total, y / total, z / total
+
+
+def _without_flare(lab: Array, gamut: Gamut) -> Array:
+    """Blues roughly as they were before black point compensation mixed white into them.
+
+    That mixing turns blue towards purple (the Abney effect), by over 10° for newsprint, so the
+    clip leans the other way. Colours too dark to have been compensated are left as they are.
+    """
+    xyz, flare = lab_to_xyz(lab) / D50, lab_to_xyz(gamut.black)[1]
+    spare = (xyz[:, 1] - _BLUE_LUMINANCE * xyz[:, 2]) / max(flare, 1e-6)
+    share = np.clip(1.1 * spare, 0, 1) * blueness(perceived_hues(plausible(lab))[0]) ** 0.5
+    return xyz_to_lab((xyz - _FLARE_SHARE * flare * share[:, None]) * D50)
+
+
+def _even_surface(gamut: Gamut) -> Array:
+    """The mean vertex in each small box that the surface passes through."""
+    boxes = np.floor(gamut.vertices / _CANDIDATE_SPACING).astype(np.int64) @ [1, 2**10, 2**20]
+    _, group, counts = np.unique(boxes, return_inverse=True, return_counts=True)
+    return np.column_stack([np.bincount(group, axis) / counts for axis in gamut.vertices.T])
+
+
+class ContinuousClip:
+    """Any colour to device values of `device`, whose gamut is `gamut`."""
+
+    def __init__(self, device: Device, gamut: Gamut) -> None:
+        self.device = device
+        self._space = SplineSpace(20, 30)
+        knots = self._space.knots.reshape(-1, 3)
+        outside = np.flatnonzero(~gamut.contains(knots))
+        surface = _even_surface(gamut)
+        colours, candidates = _features(knots[outside]).T.copy(), _features(surface)
+        colours[:, 5:7] = _features(_without_flare(knots[outside], gamut))[5:7].T
+        columns, nearest = np.array(surface.T, np.float32, order="C"), np.empty((len(outside), 3))
+
+        def work(rows: slice) -> None:
+            costs = np.empty(len(surface), dtype=np.float32)
+            _soft_nearest(colours[rows], candidates, columns, costs, nearest[rows])
+
+        in_slices(work, len(outside), 2048)
+        self._field = self._space.zeros()
+        self._field.reshape(-1, 4)[outside, :3] = nearest - knots[outside]
+        # Smoothing leaks the field into the gamut. Stopping short by that much leaves it alone.
+        leaks = np.linalg.norm(self.displacement(gamut.vertices), axis=1)
+        ceiling = self._space.ceiling(leaks, self._space.places(gamut.vertices))
+        self._field[..., 3] = np.maximum(ceiling, _LEAST_STAND_OFF)
+
+    def displacement(self, lab: Array) -> Array:
+        return self._space.read(self._field, self._space.places(lab))[:, :3]
+
+    def approach(self, lab: Array) -> Array:
+        """Colours brought to within a few units of the gamut. Those inside it stay."""
+        field = self._space.read(self._field, self._space.places(lab))
+        step, stand_off = field[:, :3], field[:, 3:]
+        length = np.sqrt(np.einsum("ni,ni->n", step, step))[:, None]
+        start = np.where(length > stand_off, within_reach(lab), lab)
+        excess = np.maximum(length - stand_off, 0)
+        eased = excess**2 / np.sqrt(excess**2 + _EASING**2)
+        return np.asarray(start + step * eased / np.maximum(length, stand_off))
+
+    def tensors(self, lab: Array) -> Array:
+        """For the last step. Nearly round: a slanting approach sharpens gradients' corners."""
+        return hue_holding_tensors(lab, _HUE_HOLD, _BLUE_HOLD) + np.eye(3)
+
+    def __call__(self, lab: Array) -> Solution:
+        near = self.approach(lab)
+        return self.device.reproduce(near, self.tensors(near))

@@ -1,0 +1,127 @@
+"""Compression for printers: a smooth field of the device values themselves, in percent.
+
+Each plate is then smooth whatever the wrinkles of the printer's response, and the black plate is
+free to round off the creases that an exact separation has at the gamut's edges.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from iccgen.base.types import Array
+from iccgen.mapping.auto.clip import ContinuousClip
+from iccgen.mapping.auto.descent import FIELD_SPACE, descend
+from iccgen.mapping.auto.objective import Objective, Style
+from iccgen.mapping.auto.tone import BlackShift
+from iccgen.models.sampled import Solution
+
+_GREY_RADIUS = 15.0
+_BLACK_HOLD = 0.001
+"""The pull towards the black that the separation would use, per percent."""
+_INK_HOLD = 0.02
+_LEAK = 0.2
+"""Past a limit the true slope is zero, and a channel could never find its way back."""
+
+
+@dataclass(frozen=True)
+class _Plates:
+    """In percent: how far the rounding reaches at zero and at the top, and the free bend."""
+
+    low_knee: float
+    high_knee: float
+    free_bend: float
+    bend_weight: float
+    rate: float
+
+
+# Ink saturates, so its last fifth shows little; its first dots show at once.
+_PLATES = {3: _Plates(5.0, 8.0, 2.0, 0.015, 1.5), 4: _Plates(4.0, 20.0, 6.0, 0.003, 3.0)}
+
+
+@dataclass(frozen=True, eq=False)
+class _Colours:
+    """Colours made ready for the field."""
+
+    places: Array
+    grey_places: Array
+    """Of the greys that are as light as they."""
+    grey_values: Array
+    greyness: Array
+
+
+class PlateField:
+    """Optimised on `colours`, a lattice of the source."""
+
+    def __init__(
+        self, colours: Array, tone: BlackShift, clip: ContinuousClip, style: Style
+    ) -> None:
+        device = clip.device
+        self._tone, self._device, self._plates = tone, device.sampled, _PLATES[device.channels]
+        self._tops = 100 * self._device.limits[:4]
+        self._grey_levels = np.linspace(tone.source_black[0], 100, 401)
+        self._greys = 100 * clip(tone(tone.source_greys(self._grey_levels))).values
+        self._greys[[0, -1]] = 100 * self._device.within_limits(
+            np.array([device.black, device.white])
+        )
+
+        knots = FIELD_SPACE.knots.reshape(-1, 3)
+        start = 100 * clip(tone(knots) * [1, style.chroma_gain, style.chroma_gain]).values
+        low, high = self._knees(self._prepare(knots))
+        start += np.where(start >= self._tops, high / 2, 0) - np.where(start <= 0, low, 0)
+        self._field = start.reshape(FIELD_SPACE.zeros().shape)
+
+        objective, prepared = Objective(colours, tone, style), self._prepare(colours)
+        usual_black = 100 * clip(objective.target).values[:, 3]
+        descend(
+            self._field,
+            lambda: self._gradient(objective, prepared, usual_black),
+            style.steps,
+            self._plates.rate,
+        )
+
+    def _gradient(self, objective: Objective, colours: _Colours, usual_black: Array) -> Array:
+        values, slopes = self._values(colours)
+        found, plates = self._print(values), self._plates
+        force = np.einsum("ni,nij->nj", objective.on_colours(found.lab), found.slopes) / 100
+        force += objective.on_bends(100 * found.values, plates.bend_weight, plates.free_bend)
+        if self._device.channels == 4:
+            force[:, 3] += _BLACK_HOLD * (values[:, 3] - usual_black)
+            # Over the ink limit all four are scaled back, so more of one means less of the others.
+            limit = self._device.limits[4]
+            excess = values.sum(axis=1, keepdims=True) - 100 * limit
+            shared = np.einsum("ni,ni->n", force, found.values)[:, None] / limit
+            force += (excess > 0) * (_INK_HOLD * excess - shared)
+        inward = (force > 0) == (values > self._tops / 2)
+        force *= np.where(inward, np.maximum(slopes, _LEAK), slopes)
+        on_greys = FIELD_SPACE.gather(force * colours.greyness, colours.grey_places)
+        return np.asarray(FIELD_SPACE.gather(force, colours.places) - on_greys)
+
+    def _prepare(self, lab: Array) -> _Colours:
+        lightness = np.clip(lab[:, 0], self._grey_levels[0], 100)
+        return _Colours(
+            FIELD_SPACE.places(np.column_stack([lightness, lab[:, 1:]])),
+            FIELD_SPACE.places(self._tone.source_greys(lightness)),
+            np.column_stack([np.interp(lightness, self._grey_levels, g) for g in self._greys.T]),
+            1 - self._tone.colourfulness(lab, _GREY_RADIUS),
+        )
+
+    def _knees(self, colours: _Colours) -> tuple[Array, Array]:
+        """They close up towards the greys, which must reach bare paper and full black."""
+        share = (1 - colours.greyness) * self._tops / 100 + 1e-9
+        return self._plates.low_knee * share, self._plates.high_knee * share
+
+    def _values(self, colours: _Colours) -> tuple[Array, Array]:
+        """Device values, clamped with a parabola round each corner, and that clamp's slope."""
+        grey_miss = colours.grey_values - FIELD_SPACE.read(self._field, colours.grey_places)
+        values = FIELD_SPACE.read(self._field, colours.places) + colours.greyness * grey_miss
+        low, high = self._knees(colours)
+        rise = np.clip((values + low) / (2 * low), 0, 1)
+        fall = np.clip((self._tops + high - values) / (2 * high), 0, 1)
+        values = np.where(rise < 1, low * rise**2, values)
+        return np.where(fall < 1, self._tops - high * fall**2, values), rise * fall
+
+    def _print(self, percents: Array) -> Solution:
+        return self._device.at(self._device.within_limits(percents / 100))
+
+    def __call__(self, lab: Array) -> Solution:
+        return self._print(self._values(self._prepare(lab))[0])

@@ -1,0 +1,105 @@
+"""Smooth fields of Lab displacements: cubic B-splines, with knots closer together near grey."""
+
+import numpy as np
+
+from iccgen.base.jit import in_slices, inner, kernel
+from iccgen.base.sampling import lattice
+from iccgen.base.types import Array
+
+_LOWEST, _HIGHEST = np.array([0.0, -150.0, -150.0]), np.array([100.0, 150.0, 150.0])
+_EVEN_CHROMA = 60.0  # knots spread out beyond this
+
+
+@inner
+def _basis(t: float) -> tuple[float, float, float, float]:
+    s = 1.0 - t
+    return (
+        s**3 / 6.0,
+        2.0 / 3.0 - t * t * (1.0 - t / 2.0),
+        2.0 / 3.0 - s * s * (1.0 - s / 2.0),
+        t**3 / 6.0,
+    )
+
+
+@kernel
+def _exchange(knots: Array, places: Array, values: Array, to_knots: bool) -> None:
+    """Read the field at `places` into `values`, or add `values` to the knots (the adjoint)."""
+    for row in range(len(places)):
+        i, j, k = int(places[row, 0]), int(places[row, 1]), int(places[row, 2])
+        wi, wj, wk = (
+            _basis(places[row, 0] - i),
+            _basis(places[row, 1] - j),
+            _basis(places[row, 2] - k),
+        )
+        x, y, z, w = values[row, 0], values[row, 1], values[row, 2], values[row, 3]
+        for di in range(4):
+            for dj in range(4):
+                p, q, plane = np.uint64(i + di), np.uint64(j + dj), wi[di] * wj[dj]
+                for dk in range(4):
+                    r, weight = np.uint64(k + dk), plane * wk[dk]
+                    if to_knots:
+                        knots[p, q, r, 0] += weight * x
+                        knots[p, q, r, 1] += weight * y
+                        knots[p, q, r, 2] += weight * z
+                        knots[p, q, r, 3] += weight * w
+                    else:
+                        x += weight * knots[p, q, r, 0]
+                        y += weight * knots[p, q, r, 1]
+                        z += weight * knots[p, q, r, 2]
+                        w += weight * knots[p, q, r, 3]
+        values[row, 0], values[row, 1], values[row, 2], values[row, 3] = x, y, z, w
+
+
+def within_reach(lab: Array) -> Array:
+    """Colours drawn into the box that the fields cover, keeping their hue."""
+    result = lab / np.maximum(np.maximum(abs(lab[:, 1:2]), abs(lab[:, 2:])) / _HIGHEST[1], 1)
+    result[:, 0] = np.clip(lab[:, 0], _LOWEST[0], _HIGHEST[0])
+    return np.asarray(result)
+
+
+def _warp(lab: Array) -> Array:
+    warped = np.arcsinh(lab / _EVEN_CHROMA) * _EVEN_CHROMA
+    warped[..., 0] = lab[..., 0]
+    return warped
+
+
+class SplineSpace:
+    """The knots of a field, with this many cells along L* and along each of a* and b*."""
+
+    def __init__(self, lightness_cells: int, chroma_cells: int) -> None:
+        self._cells = np.array([lightness_cells, chroma_cells, chroma_cells])
+        self._origin = _warp(_LOWEST)
+        self._spacing = (_warp(_HIGHEST) - self._origin) / self._cells
+        warped = self._origin + self._spacing * lattice(
+            *(np.arange(-1, n + 2) for n in self._cells)
+        )
+        self.knots = np.sinh(warped / _EVEN_CHROMA) * _EVEN_CHROMA
+        """The Lab of each knot."""
+        self.knots[..., 0] = warped[..., 0]
+
+    def zeros(self) -> Array:
+        """A field: at each knot, a step in Lab and one more number."""
+        return np.zeros((*self.knots.shape[:-1], 4))
+
+    def ceiling(self, values: Array, places: Array) -> Array:
+        """Knot values whose spline is at least `values` at `places`."""
+        most = np.zeros(self._cells)
+        np.maximum.at(most, tuple(places.astype(int).T), values)
+        for axis in range(3):  # a cell is shaped by four knots along each axis
+            padded = np.pad(most, [(3, 3) if a == axis else (0, 0) for a in range(3)])
+            most = np.lib.stride_tricks.sliding_window_view(padded, 4, axis).max(axis=-1)
+        return most
+
+    def places(self, lab: Array) -> Array:
+        return np.clip((_warp(lab) - self._origin) / self._spacing, 0, self._cells - 1e-9)
+
+    def read(self, field: Array, places: Array) -> Array:
+        values = np.zeros((len(places), 4))
+        in_slices(lambda r: _exchange(field, places[r], values[r], False), len(places), 16384)
+        return values
+
+    def gather(self, values: Array, places: Array) -> Array:
+        """The adjoint of `read`: each value shared out among its knots."""
+        field = self.zeros()
+        _exchange(field, places, values, True)
+        return field
