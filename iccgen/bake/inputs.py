@@ -1,0 +1,97 @@
+"""A build's inputs, named in its recipe and carried inside the profile that it writes."""
+
+import base64
+import hashlib
+import json
+import zlib
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import PurePath
+
+from iccgen.bake.recipe import RECIPE_NOTE, Recipe, Reference
+from iccgen.base.errors import InputError
+from iccgen.base.limits import MAX_UNZIPPED_BYTES
+from iccgen.charts.read import parse_chart
+from iccgen.charts.write import chart_to_cgats
+from iccgen.color.spaces import STANDARD_SPACES
+from iccgen.icc.notes import read_note, with_note
+from iccgen.icc.profile import Profile
+from iccgen.icc.shaper import SHAPER_TAGS
+from iccgen.icc.tags.text import decode_text, encode_text
+from iccgen.icc.transform import TABLE_TAGS, table_tag
+from iccgen.models.loading import LoadedDevice, load_chart, load_profile, open_device, with_inking
+
+
+def _essentials(loaded: LoadedDevice) -> bytes:
+    """All that the device depends on: a chart's values, or a profile's forward tags as JSON."""
+    if loaded.fit:
+        return chart_to_cgats(loaded.fit.chart).encode("ascii")
+    if (profile := loaded.profile) is None:
+        return b""
+    table = table_tag(profile)
+    needed = ("wtpt", "chad", "vcgt", *([table] if table else SHAPER_TAGS[profile.space]))
+    header = [profile.version, profile.device_class, profile.space, profile.pcs]
+    sizes = {tag: len(profile.tags[tag]) for tag in needed if tag in profile.tags}
+    return b"".join(
+        [json.dumps([header, sizes]).encode(), b"\n", *map(profile.tags.__getitem__, sizes)]
+    )
+
+
+def _restore_profile(data: bytes, name: str) -> Profile:
+    head, _, body = data.partition(b"\n")
+    (version, device_class, space, pcs), sizes = json.loads(head)
+    tags, start = {}, 0
+    for tag, size in sizes.items():
+        tags[tag], start = body[start : start + size], start + size
+    return Profile(tuple(version), device_class, space, pcs, tags, name=name)
+
+
+def reference_to(loaded: LoadedDevice) -> Reference:
+    if loaded.standard:
+        return Reference("standard", loaded.standard)
+    return Reference(
+        "chart" if loaded.fit else "profile",
+        PurePath(loaded.device.name).name,
+        hashlib.sha256(_essentials(loaded)).hexdigest(),
+        loaded.model,
+        loaded.device.inking,
+    )
+
+
+def with_recipe(profile: Profile, recipe: Recipe, inputs: Mapping[str, LoadedDevice]) -> Profile:
+    """The profile with its recipe, and with the inputs that `verify` will need."""
+    for role, loaded in inputs.items():
+        if loaded.fit and role == "destination" and profile.device_class != "link":
+            profile = profile.with_tags({"targ": encode_text(chart_to_cgats(loaded.fit.chart))})
+        elif not loaded.standard:
+            packed = base64.b64encode(zlib.compress(_essentials(loaded))).decode("ascii")
+            profile = with_note(profile, role, packed)
+    checksums = {tag: zlib.crc32(profile.tags[tag]) for tag in TABLE_TAGS if tag in profile.tags}
+    return with_note(profile, RECIPE_NOTE, replace(recipe, checksums=checksums).to_json())
+
+
+def carried_input(role: str, reference: Reference, profile: Profile | None) -> LoadedDevice | None:
+    """The input in this role, if it is a standard space or the profile carries it."""
+    if reference.kind == "standard" and reference.name in STANDARD_SPACES:
+        return open_device(reference.name)
+    if profile is None:
+        return None
+    try:
+        if note := read_note(profile, role):
+            data = zlib.decompressobj().decompress(base64.b64decode(note), MAX_UNZIPPED_BYTES)
+        elif reference.kind == "chart" and role == "destination" and "targ" in profile.tags:
+            data = profile.decode("targ", decode_text).encode()
+        else:
+            return None
+        if reference.kind == "chart":
+            loaded = load_chart(parse_chart(data, reference.name), reference.model, force=True)
+        else:
+            loaded = load_profile(_restore_profile(data, reference.name), reference.name)
+    except (ValueError, TypeError, AttributeError, zlib.error) as error:
+        raise InputError(
+            f"the embedded {role} is damaged ({error})",
+            file=profile.name,
+            place="recipe",
+            cure=f"Give the original with --{role}.",
+        ) from error
+    return with_inking(loaded, reference.inking)

@@ -1,0 +1,185 @@
+"""B2A tables: the direct mapping is sampled where colours fall, and the nodes fitted to it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from iccgen.bake.coding import OVERHANG, Coding, display_coding, plain_coding
+from iccgen.bake.layout import DISPLAY_TOE, Layout, display_layout, lab_layout, touched_cells
+from iccgen.bake.node_fit import Samples, fit_nodes, locate
+from iccgen.bake.ramps import RAMP_LENGTH, Ramps, ramp_colours
+from iccgen.bake.rendering import TableRendering
+from iccgen.base.jit import in_slices, kernel
+from iccgen.base.sampling import spread_to_edges
+from iccgen.base.types import Array
+from iccgen.color.lab import lab_to_xyz, scale_black, xyz_to_lab
+from iccgen.color.metric import de2000_tensors
+from iccgen.models.device import Device
+from iccgen.models.standard import standard_device
+from iccgen.pipeline.pipeline import Pipeline
+from iccgen.pipeline.stages import Grid
+
+_LARGEST_FITTED = 65
+"""Beyond this, cells are so small that plain samples at the nodes are as good."""
+_PAST_THE_CLAMP = 3e-4
+"""White and black sit this far beyond it, so that no engine's rounding brings ink back."""
+_PLATE_WEIGHT = 8.0**2
+"""The squared ΔE00 charged for a full-scale miss in a channel, even if the colour is right."""
+_LAB_DISPLAY_TOE = 0.15
+_RAMPS_PER_FACE_NODE = 2.75
+
+# Four of a cell's eight Gauss points: enough to integrate each axis's curvature exactly.
+_CELL_POINTS = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]) / np.sqrt(12)
+
+
+def _device_colours(device: Device, count: int, overhang: float) -> Array:
+    """Colours from all over a device's gamut. With `overhang`, many are on its faces and edges."""
+    values = spread_to_edges(count, device.channels, overhang)
+    if device.channels == 4:
+        values[:, 3] **= 2  # even black would make most of them dark
+        values = device.sampled.within_limits(values)
+    return device.to_lab(values)
+
+
+@kernel
+def _code_metrics(
+    slopes: Array, clamped: Array, tensors: Array, weights: Array, out: Array
+) -> None:
+    for row in range(len(out)):
+        for r in range(4):
+            for c in range(4):
+                total = 0.0
+                for i in range(3):
+                    for j in range(3):
+                        total += slopes[row, i, r] * tensors[row, i, j] * slopes[row, j, c]
+                # A channel at its limit can miss on one side only, so it offsets no other's miss.
+                if r != c and (clamped[row, r] or clamped[row, c]):
+                    total = 0.0
+                out[row, r, c] = weights[row] * (total + (_PLATE_WEIGHT if r == c else 0.0))
+
+
+@dataclass(frozen=True, eq=False)
+class InverseTable:
+    """One intent's table: the direct mapping, where its nodes sit and what they hold."""
+
+    direct: TableRendering
+    layout: Layout
+    coding: Coding
+
+    @classmethod
+    def plan(cls, direct: TableRendering, size: int, pcs: str) -> "InverseTable":
+        rendering = direct.rendering
+        device, gamut = rendering.device, rendering.destination
+        if pcs == "XYZ":
+            black = direct.black if direct.scales_black else lab_to_xyz(gamut.black)
+            layout = display_layout(size, device, black)
+            return cls(direct, layout, display_coding(device, DISPLAY_TOE))
+        source, darkest = direct.from_source(rendering.source.vertices), xyz_to_lab(direct.black)[0]
+        regions = [(gamut.vertices, 1.0), (source, 0.8 if direct.scales_black else 0.4)]
+        layout = lab_layout(
+            size, regions, darkest, darkest if direct.scales_black else gamut.black[0]
+        )
+        if device.kind == "display" and device.space == "RGB":
+            return cls(direct, layout, display_coding(device, _LAB_DISPLAY_TOE))
+        return cls(direct, layout, plain_coding(device))
+
+    def _weighted_colours(self, nodes: Array, effort: float) -> list[tuple[Array, float]]:
+        """Where, besides at the nodes and along the ramps, the table should be right."""
+        layout, rendering = self.layout, self.direct.rendering
+        wanted = rendering.destination.contains(nodes) | rendering.source.contains(nodes)
+        cells = np.argwhere(touched_cells(wanted.reshape([layout.size] * 3)))
+        flips = 1 - 2 * (cells.sum(axis=1) % 2)[:, None, None]
+        points = (cells[:, None] + 0.5 + flips * _CELL_POINTS).reshape(-1, 3)
+        greys = np.linspace(
+            xyz_to_lab(self.direct.black) * [1, 0, 0], [100, 0, 0], 16 * layout.size
+        )
+        groups = [(layout.colours(points), 0.08), (greys, 3.0)]
+        if not self.direct.scales_black:
+            count = int(effort * layout.size**3)
+            groups.append((_device_colours(rendering.device, 2 * count, overhang=0.0), 1.5))
+            groups.append((_device_colours(rendering.device, count // 8, overhang=0.7), 0.5))
+        return groups
+
+    def _ramp_colours(self, effort: float) -> Array:
+        rendering = self.direct.rendering
+        source = rendering.source.device or standard_device("srgb")
+        lab = ramp_colours(source, int(effort * _RAMPS_PER_FACE_NODE * self.layout.size**2))
+        if not self.direct.scales_black:  # most colorimetric work has black point compensation
+            blacks = (
+                lab_to_xyz(g.black * [1, 0, 0]) for g in (rendering.source, rendering.destination)
+            )
+            compensated = np.arange(len(lab)) // RAMP_LENGTH % 4 > 0
+            lab[compensated] = scale_black(lab[compensated], *blacks)
+        return self.direct.from_source(lab)
+
+    def _sample(self, lab: Array, weights: Array) -> tuple[Samples, Array, Array]:
+        """The samples, the colours that they reproduce, and d(Lab)/d(code) there."""
+        device, count = self.direct.rendering.device.sampled, len(lab)
+        codes, metrics = np.empty((count, 4), np.float32), np.empty((count, 4, 4), np.float32)
+        shown, slopes = np.empty((count, 3), np.float32), np.empty((count, 3, 4), np.float32)
+
+        def work(rows: slice) -> None:
+            found, weight = self.direct(lab[rows]), weights[rows]
+            if not self.direct.scales_black:  # a printable colour matters more than a clipped one
+                moved = found.lab - lab[rows]
+                weight = weight * (0.1 + 0.9 / (1 + 4 * np.einsum("ni,ni->n", moved, moved)))
+            codes[rows], shown[rows] = self.coding.codes(found.values), found.lab
+            slopes[rows] = (
+                found.slopes / self.coding.slopes(found.values, len(device.table) - 1)[:, None]
+            )
+            clamped = (found.values <= 0) | (found.values >= device.limits[:4])
+            _code_metrics(slopes[rows], clamped, de2000_tensors(found.lab), weight, metrics[rows])
+
+        in_slices(work, count, 8192)
+        # Engines agree on trilinear for Lab tables, but not for XYZ ones.
+        share = 0.0 if self.layout.pcs == "Lab" else 0.5
+        places = locate(self.layout.places(lab), self.layout.size, share)
+        return Samples(*places, codes, metrics), shown, slopes
+
+    def _end_points(self) -> dict[int, Array]:
+        """The nodes that must be exact, with their device values."""
+        device, size = self.direct.rendering.device, self.layout.size
+        ends = [(np.array([100.0, 0, 0]), device.white)]
+        if self.direct.scales_black:
+            ends.append((xyz_to_lab(self.direct.black), device.black))
+        places = np.round(self.layout.places(np.array([lab for lab, _ in ends]))).astype(int)
+        values = device.sampled.within_limits(np.array([values for _, values in ends]))
+        return dict(zip((places @ [size * size, size, 1]).tolist(), values, strict=True))
+
+    def _pin(self, codes: Array) -> list[int]:
+        """Make the end points of these nodes exact, and say which they are."""
+        ends, channels = self._end_points(), self.direct.rendering.device.channels
+        for index, values in ends.items():
+            beyond = (values >= 1) * (channels == 3) * 1.0 - (values <= 0)
+            codes[index] = self.coding.codes(values[None])[0] + _PAST_THE_CLAMP * beyond
+        return list(ends)
+
+    def _fitted_nodes(self, nodes: Array, effort: float) -> Array:
+        size, along = self.layout.size, self._ramp_colours(effort)
+        ramp_weight, bend_weight = (0.5, 0.5) if self.direct.scales_black else (0.1, 0.32)
+        groups = [(nodes, 0.05), *self._weighted_colours(nodes, effort), (along, ramp_weight)]
+        weights = np.concatenate([np.full(len(lab), weight) for lab, weight in groups])
+        samples, shown, slopes = self._sample(np.concatenate([lab for lab, _ in groups]), weights)
+        rows = slice(len(weights) - len(along), None)
+        ramps = Ramps(rows, shown[rows], slopes[rows], bend_weight)
+        start, limits = (
+            samples.codes[: size**3].astype(float),
+            self.direct.rendering.device.sampled.limits,
+        )
+        pinned = self._pin(start)
+        return fit_nodes(start.reshape(size, size, size, 4), samples, ramps, limits, pinned)
+
+    def bake(self, effort: float = 1.0) -> Pipeline:
+        """The table on encoded values, ready for its tag. `effort` scales the sample count."""
+        size, nodes = self.layout.size, self.layout.node_colours()
+        if size <= _LARGEST_FITTED:
+            codes = self._fitted_nodes(nodes, effort)
+        else:
+            parts = in_slices(
+                lambda r: self.coding.codes(self.direct(nodes[r]).values), size**3, 8192
+            )
+            codes = np.concatenate(parts)
+            self._pin(codes)
+        codes = codes.reshape(size, size, size, 4)[..., : self.direct.rendering.device.channels]
+        grid = Grid((codes + OVERHANG) / (1 + 2 * OVERHANG))
+        return Pipeline((*self.layout.stages, grid, self.coding.output_curves))

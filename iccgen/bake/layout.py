@@ -1,0 +1,134 @@
+"""Where the nodes of a B2A table sit in colour space, and the stages that put them there."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from iccgen.base.sampling import unit_lattice
+from iccgen.base.types import Array
+from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
+from iccgen.models.device import Device
+from iccgen.pipeline.stages import Curves, Matrix, ParametricCurve, SampledCurve, Stage
+
+CURVE_POINTS = np.linspace(0, 1, 16 * 255 + 1)
+"""Curves are sampled here: a* = 0, the v4 black and the ends of every range are among them."""
+
+LAB_SPAN, LAB_ORIGIN = np.array([100.0, 255.0, 255.0]), np.array([0.0, -128.0, -128.0])
+XYZ_SPAN = 65535 / 32768
+IDENTITY = Curves((ParametricCurve(),) * 3)
+
+_LIGHT_ORIGIN, _LIGHT_SPAN = -1.0, 3.2  # of a display's own primaries: room for Rec. 2020
+DISPLAY_TOE = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The PCS goes through `matrix` and `offset` to 0..1, then through a curve per grid axis."""
+
+    pcs: str
+    size: int
+    matrix: Array
+    offset: Array
+    curves: tuple[Array, ...]
+    """Samples at CURVE_POINTS, in node numbers."""
+
+    @property
+    def stages(self) -> tuple[Stage, ...]:
+        """From the encoded PCS to the grid's inputs."""
+        curves = Curves(tuple(SampledCurve(curve / (self.size - 1)) for curve in self.curves))
+        if self.pcs == "Lab":
+            return (curves,)
+        return IDENTITY, Matrix(self.matrix * XYZ_SPAN, self.offset), curves
+
+    def places(self, lab: Array) -> Array:
+        """Colours as fractional node numbers."""
+        unit = (lab if self.pcs == "Lab" else lab_to_xyz(lab)) @ self.matrix.T + self.offset
+        scaled = np.clip(unit, 0, 1) * (len(CURVE_POINTS) - 1)
+        index = np.minimum(scaled.astype(int), len(CURVE_POINTS) - 2)
+        axes = zip(self.curves, index.T, (scaled - index).T, strict=True)
+        return np.column_stack([c[i] + t * (c[i + 1] - c[i]) for c, i, t in axes])
+
+    def colours(self, places: Array) -> Array:
+        """The inverse of `places`."""
+        axes = zip(self.curves, places.T, strict=True)
+        unit = np.column_stack([np.interp(place, curve, CURVE_POINTS) for curve, place in axes])
+        pcs = (unit - self.offset) @ np.linalg.inv(self.matrix).T
+        return pcs if self.pcs == "Lab" else xyz_to_lab(pcs)
+
+    def node_colours(self) -> Array:
+        return self.colours(unit_lattice(self.size, 3).reshape(-1, 3) * (self.size - 1))
+
+
+def touched_cells(marked: Array) -> Array:
+    """Which cells have a corner among the nodes marked in a cube of booleans."""
+    for axis in range(3):
+        marked = np.delete(marked, 0, axis) | np.delete(marked, -1, axis)
+    return marked
+
+
+def _nodes_by_density(density: Array, cells: int) -> Array:
+    """Indices of cells + 1 samples that split `density` evenly, first and last included."""
+    mass = np.concatenate([[0], np.cumsum(density[1:])])
+    spare = len(density) - 1 - cells
+    steps = np.interp(np.linspace(0, mass[-1], cells + 1), mass, np.linspace(0, spare, len(mass)))
+    return np.round(steps).astype(int) + np.arange(cells + 1)
+
+
+def lab_layout(
+    size: int, regions: list[tuple[Array, float]], darkest: float, shadows: float
+) -> Layout:
+    """Nodes crowd where colours are wanted: each region is a cloud of Lab and a density.
+
+    White, the grey axis and L* `darkest`, below which all is one, lie on nodes. There are more
+    around L* `shadows`, where a gamut widens fast, and near grey, where ΔE00 is keenest.
+    """
+    curves = []
+    for axis in range(3):
+        values = LAB_ORIGIN[axis] + LAB_SPAN[axis] * CURVE_POINTS
+        density = np.full(len(values), 0.15)
+        for cloud, wanted in regions:
+            beyond = np.maximum(cloud[:, axis].min() - values, values - cloud[:, axis].max())
+            density = np.maximum(density, wanted * np.clip(1 - beyond / 12, 0, 1))
+        if axis == 0:
+            density *= 1 + 0.6 * np.exp(-abs(values - shadows) / 8)
+            first = round(darkest / 100 * (len(values) - 1))
+            nodes = first + _nodes_by_density(density[first:], size - 1)
+        else:
+            density /= np.sqrt(1 + 0.03 * abs(values))
+            grey = int(np.argmin(abs(values)))
+            below = int(
+                np.clip(round((size - 1) * density[:grey].sum() / density.sum()), 1, size - 2)
+            )
+            upper = grey + _nodes_by_density(density[grey:], size - 1 - below)
+            nodes = np.concatenate([_nodes_by_density(density[: grey + 1], below), upper[1:]])
+        curves.append(np.interp(np.arange(len(values)), nodes, np.arange(size)))
+    return Layout("Lab", size, np.diag(1 / LAB_SPAN), -LAB_ORIGIN / LAB_SPAN, tuple(curves))
+
+
+def encode_light(light: Array, toe: float) -> Array:
+    """0..1 to 0..1 by a cube root that straightens out below about `toe`."""
+    return np.asarray((np.cbrt(light + toe) - np.cbrt(toe)) / (np.cbrt(1 + toe) - np.cbrt(toe)))
+
+
+def display_primaries(display: Device, black_xyz: Array) -> Array:
+    """The display's red, green and blue as columns of XYZ, scaled to lead from black to white."""
+    xyz = lab_to_xyz(display.to_lab(np.vstack([np.eye(3), np.zeros(3)])))
+    columns = (xyz[:3] - xyz[3]).T
+    return np.asarray(columns * np.linalg.solve(columns, D50 - black_xyz))
+
+
+def display_layout(size: int, display: Device, black_xyz: Array) -> Layout:
+    """Axes along the display's own primaries, so that its gamut's faces lie on node planes."""
+    below, above = max(1, size // 4), max(1, size // 8)
+    within = size - 1 - below - above
+    light = _LIGHT_ORIGIN + _LIGHT_SPAN * CURVE_POINTS
+
+    def tail(excess: Array, knee: float) -> Array:
+        stretched = np.log1p(np.maximum(excess, 0) / knee)
+        return np.asarray(stretched / stretched.max())
+
+    curve = below * (1 - tail(-light, 0.02)) + above * tail(light - 1, 0.15)
+    curve += within * encode_light(np.clip(light, 0, 1), DISPLAY_TOE)
+    matrix = np.linalg.inv(display_primaries(display, black_xyz)) / _LIGHT_SPAN
+    offset = -matrix @ black_xyz - _LIGHT_ORIGIN / _LIGHT_SPAN
+    return Layout("XYZ", size, matrix, offset, (curve,) * 3)

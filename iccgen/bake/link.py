@@ -1,0 +1,156 @@
+"""A link: source signals to destination signals by the direct mapping, with no table between."""
+
+import numpy as np
+
+from iccgen.bake.inputs import reference_to
+from iccgen.bake.pure_inks import BLACK, PureInks
+from iccgen.bake.rendering import Rendering
+from iccgen.bake.settings import LinkSettings
+from iccgen.bake.signal import SignalRange, named_curve, through_curves, with_white
+from iccgen.base.errors import InputError
+from iccgen.base.jit import in_slices
+from iccgen.base.types import Array, Intent, Transform
+from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
+from iccgen.gamut.device import device_gamut
+from iccgen.gamut.mesh import Gamut
+from iccgen.models.loading import LoadedDevice
+from iccgen.models.standard import standard_device
+
+_INTENTS: dict[str, Intent] = {i: i for i in ("perceptual", "relative", "saturation")}
+
+
+def check_destination(loaded: LoadedDevice) -> None:
+    if loaded.profile and loaded.profile.device_class == "scnr":
+        raise InputError(
+            "is a scanner or camera profile, and building input profiles is not supported",
+            file=loaded.device.name,
+            cure="It can be a source.",
+        )
+
+
+def _check(
+    source: LoadedDevice,
+    destination: LoadedDevice,
+    proof: LoadedDevice | None,
+    settings: LinkSettings,
+) -> None:
+    given, shown = source.device, destination.device
+    displays = given.kind == shown.kind == "display"
+    needs = {
+        "--curve needs a standard space as the source": settings.curve and not source.standard,
+        "--white source needs a display on both sides": settings.white == "source" and not displays,
+        "--range-in video needs an RGB source": settings.range_in == "video"
+        and given.space != "RGB",
+        "--range-out video needs an RGB destination": settings.range_out == "video"
+        and shown.space != "RGB",
+        "--proof-paper needs --proof": settings.proof_paper and not proof,
+        "--keep-black and --keep-primaries need CMYK on both sides, and no --proof": (
+            (settings.keep_black or settings.keep_primaries)
+            and (proof or not given.space == shown.space == "CMYK")
+        ),
+    }
+    for cause, broken in needs.items():
+        if broken:
+            raise InputError(cause)
+    if settings.calibration and destination.calibration is None:
+        raise InputError(
+            "has no calibration curves", file=shown.name, cure="Leave out --calibration."
+        )
+    for loaded in filter(None, (destination, proof)):
+        check_destination(loaded)
+        if loaded.device.channels < 3:
+            raise InputError(
+                "is grey, and a link needs a colour destination", file=loaded.device.name
+            )
+
+
+class Link:
+    """The direct mapping of a link. `image` replaces the source's gamut with an image's."""
+
+    def __init__(
+        self,
+        source: LoadedDevice,
+        destination: LoadedDevice,
+        settings: LinkSettings,
+        *,
+        proof: LoadedDevice | None = None,
+        image: Gamut | None = None,
+        rendering: Rendering | None = None,
+    ) -> None:
+        """`rendering` spares making one again, if the caller has it for the same settings."""
+        _check(source, destination, proof, settings)
+        self.settings, self.source, self.destination = settings, source.device, destination.device
+        self.range_in = SignalRange.named(settings.range_in, settings.video_bits)
+        self.range_out = SignalRange.named(settings.range_out, settings.video_bits)
+        self._calibration = destination.calibration if settings.calibration else None
+        self._gains = np.ones(self.destination.channels)
+        if settings.white == "source":
+            self.destination, self._gains = with_white(self.destination, self.source.white_xyz)
+        if settings.curve and source.standard:
+            black = lab_to_xyz(self.destination.to_lab(self.destination.black))[1]
+            self.source = standard_device(source.standard, named_curve(settings.curve, black))
+
+        self._printer = proof.device if proof else None
+        target = self._printer or self.destination
+        self.rendering = rendering or Rendering(
+            settings.mapping,
+            image or device_gamut(self.source),
+            device_gamut(target),
+            target,
+            _INTENTS[settings.intent],
+        )
+        self._display = None
+        if proof:
+            gamuts = self.rendering.destination, device_gamut(self.destination)
+            self._display = Rendering("auto", *gamuts, self.destination, "relative")
+
+        self._convert: Transform = self._render
+        inks = [BLACK] * settings.keep_black + [0, 1, 2] * settings.keep_primaries
+        if inks:
+            self._convert = PureInks(self._render, self.source, self.destination, inks)
+        elif self._changes_nothing(source, destination) and not (proof or image):
+            self._convert = np.copy
+
+    def _changes_nothing(self, source: LoadedDevice, destination: LoadedDevice) -> bool:
+        """Where a display's channel is nearly dark, inverting it would blur an exact identity."""
+        one, other, settings = reference_to(source), reference_to(destination), self.settings
+        same = (one.digest or one.name, one.model) == (other.digest or other.name, other.model)
+        neutral = settings.intent != "saturation" and "saturation" not in settings.mapping
+        return same and neutral and self.source.channels == 3 and not settings.curve
+
+    def _render(self, values: Array) -> Array:
+        found = self.rendering(self.source.to_lab(values))
+        if self._printer and self._display:
+            paper = self._printer.white_xyz / D50 if self.settings.proof_paper else np.ones(3)
+            found = self._display(xyz_to_lab(lab_to_xyz(found.lab) * paper / max(paper.max(), 1)))
+        result = found.values[:, : self.destination.channels]
+        if not self.settings.proof_paper:
+            result[(values == self.source.white).all(axis=1)] = self.destination.white
+        if (
+            self.rendering.intent != "relative"
+            and self.rendering.source.device
+            and not self._printer
+        ):
+            result[(values == self.source.black).all(axis=1)] = self.destination.black
+        return result
+
+    def device_values(self, values: Array) -> Array:
+        """Rows of source device values to the destination's, before ranges and calibration."""
+        parts = in_slices(lambda rows: self._convert(values[rows]), len(values), 8192)
+        return np.concatenate(parts)
+
+    def to_signal(self, values: Array) -> Array:
+        values = values * self._gains
+        if self._calibration is not None:
+            values = through_curves(values, self._calibration)
+        return self.range_out.encode(values)
+
+    def shown(self, signal: Array) -> Array:
+        """The colours that the destination makes of output signals."""
+        values = self.range_out.decode(signal)
+        if self._calibration is not None:
+            values = through_curves(values, self._calibration, inverse=True)
+        return self.destination.to_lab(values / self._gains)
+
+    def __call__(self, signal: Array) -> Array:
+        return self.to_signal(self.device_values(np.clip(self.range_in.decode(signal), 0, 1)))

@@ -1,0 +1,107 @@
+"""Keeping gradients smooth while a table is fitted.
+
+A fit that is exact just inside the gamut overshoots just outside it, and a gradient that runs
+along the surface then shows bands. So bends along many gradients of the source are charged for.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from iccgen.base.jit import kernel
+from iccgen.base.sampling import spread
+from iccgen.base.types import Array
+from iccgen.models.device import Device
+
+RAMP_LENGTH = 16
+_STEP = 1 / 60
+"""Of the source's device values, along the channel that changes most."""
+_OVERHANG = 0.3
+_FREE_BEND, _STEEPEST_BEND = 0.4, 2.0
+"""Second differences in ΔE76: below the first they cost nothing, past the second only linearly."""
+
+
+def ramp_colours(source: Device, count: int) -> Array:
+    """Short straight runs of device values, as Lab: through the cube, and along faces and edges."""
+    channels, points = source.channels, spread(count, 2 * source.channels)
+    middles = np.clip(points[:, :channels] * (1 + 2 * _OVERHANG) - _OVERHANG, 0, 1)
+    headings = 2 * points[:, channels:] - 1
+    # A run that starts on a face stays on it; one that starts at a corner leads away from it.
+    on_face = (middles == 0) | (middles == 1)
+    headings *= ~on_face | on_face.all(axis=1, keepdims=True)
+    headings *= _STEP / abs(headings).max(axis=1, keepdims=True)
+    offsets = np.arange(RAMP_LENGTH) - (RAMP_LENGTH - 1) / 2
+    reach = abs(headings) * offsets[-1]
+    values = np.clip(middles, reach, 1 - reach)[:, None] + offsets[:, None] * headings[:, None]
+    return source.to_lab(values).reshape(-1, 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Ramps:
+    """Some of a fit's samples, in runs of RAMP_LENGTH, and the colour near each, linearised."""
+
+    rows: slice
+    lab: Array
+    slopes: Array
+    """d(Lab)/d(code), 3×4 each."""
+    weight: float
+
+
+@kernel
+def add_bending(
+    cells: Array,
+    corners: Array,
+    codes: Array,
+    offsets: Array,
+    tops: Array,
+    nodes: Array,
+    gradient: Array,
+    lab: Array,
+    slopes: Array,
+    weight: float,
+    work: Array,
+) -> None:
+    """Add the gradient of the bends. `work` is (RAMP_LENGTH, 10): colour, force, free channels."""
+    for first in range(0, len(lab), RAMP_LENGTH):
+        for i in range(RAMP_LENGTH):
+            row = first + i
+            x, y, z = lab[row, 0], lab[row, 1], lab[row, 2]
+            for c in range(4):
+                code = np.float32(0.0)
+                for corner in range(8):
+                    code += (
+                        corners[row, corner]
+                        * nodes[np.uint64(4 * (cells[row] + offsets[corner]) + c)]
+                    )
+                work[i, 6 + c] = 0.0 < code < tops[c]
+                miss = min(max(code, np.float32(0.0)), tops[c]) - codes[row, c]
+                x, y, z = (
+                    x + slopes[row, 0, c] * miss,
+                    y + slopes[row, 1, c] * miss,
+                    z + slopes[row, 2, c] * miss,
+                )
+            work[i, 0], work[i, 1], work[i, 2] = x, y, z
+            work[i, 3] = work[i, 4] = work[i, 5] = 0.0
+        for i in range(1, RAMP_LENGTH - 1):
+            squared = 0.0
+            for c in range(3):
+                squared += (work[i - 1, c] - 2 * work[i, c] + work[i + 1, c]) ** 2
+            if squared > _FREE_BEND**2:
+                length = np.sqrt(squared)
+                pull = weight * (min(length, _STEEPEST_BEND) - _FREE_BEND) / length
+                for c in range(3):
+                    bend = pull * (work[i - 1, c] - 2 * work[i, c] + work[i + 1, c])
+                    work[i - 1, 3 + c] += bend
+                    work[i, 3 + c] -= 2 * bend
+                    work[i + 1, 3 + c] += bend
+        for i in range(RAMP_LENGTH):
+            row, x, y, z = first + i, work[i, 3], work[i, 4], work[i, 5]
+            if x != 0 or y != 0 or z != 0:
+                for c in range(4):
+                    force = work[i, 6 + c] * (
+                        slopes[row, 0, c] * x + slopes[row, 1, c] * y + slopes[row, 2, c] * z
+                    )
+                    for corner in range(8):
+                        gradient[np.uint64(4 * (cells[row] + offsets[corner]) + c)] += (
+                            corners[row, corner] * force
+                        )

@@ -1,0 +1,77 @@
+"""The choices that a profile or a link is built with. Each is checked as it is made."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from iccgen.base.errors import InputError
+from iccgen.base.limits import MAX_GRID_NODES
+from iccgen.mapping.spec import check_spec
+
+SMALLEST_INVERSE_GRID = 5
+
+
+def _check_choice(flag: str, value: object, choices: Collection[object]) -> None:
+    if value not in choices:
+        raise InputError(f"{value!r} is not one of {', '.join(map(str, choices))}", place=flag)
+
+
+def check_grid(flag: str, size: int | None, inputs: int, smallest: int = 2) -> None:
+    largest = int(MAX_GRID_NODES ** (1 / inputs) + 1e-6)
+    if size is not None and not (isinstance(size, int) and smallest <= size <= largest):
+        raise InputError(
+            f"a table with {inputs} inputs takes {smallest} to {largest} nodes a side, not {size}",
+            place=flag,
+        )
+
+
+@dataclass(frozen=True)
+class ProfileSettings:
+    """Mappings are given as `NAME[:key=value,...]`."""
+
+    perceptual: str = "auto"
+    colorimetric: str = "auto"
+    saturation: str = "auto"
+    grid: int = 33
+    forward_grid: int | None = None
+    """Of the A2B tables. Without it: `grid` for three channels, 17 for four."""
+    icc_version: int = 4
+
+    def __post_init__(self) -> None:
+        check_spec(self.perceptual)
+        check_spec(self.colorimetric, clip_only=True)
+        check_spec(self.saturation)
+        check_grid("--grid", self.grid, 3, SMALLEST_INVERSE_GRID)
+        check_grid("--forward-grid", self.forward_grid, 3)
+        _check_choice("--icc-version", self.icc_version, (4, 2))
+
+
+@dataclass(frozen=True)
+class LinkSettings:
+    """See `iccgen link --help` for each."""
+
+    mapping: str = "auto"
+    intent: str = "perceptual"
+    grid: int | None = None
+    """Without it: 33 for three inputs, 17 for four."""
+    range_in: str = "full"
+    range_out: str = "full"
+    video_bits: int = 8
+    curve: str | None = None
+    """Replaces a standard source's own: srgb, bt1886 or gamma:N."""
+    white: str = "display"
+    calibration: bool = False
+    proof_paper: bool = False
+    keep_black: bool = False
+    keep_primaries: bool = False
+    shaper: bool = False
+    icc_version: int = 4
+
+    def __post_init__(self) -> None:
+        _check_choice("--intent", self.intent, ("perceptual", "relative", "saturation"))
+        check_spec(self.mapping, clip_only=self.intent == "relative")
+        check_grid("--grid", self.grid, 3)
+        _check_choice("--range-in", self.range_in, ("full", "video"))
+        _check_choice("--range-out", self.range_out, ("full", "video"))
+        _check_choice("--video-bits", self.video_bits, (8, 10, 12))
+        _check_choice("--white", self.white, ("display", "source"))
+        _check_choice("--icc-version", self.icc_version, (4, 2))
