@@ -1,0 +1,82 @@
+"""`iccgen build`."""
+
+import argparse
+
+from iccgen.cli import console
+from iccgen.cli.chart_options import add_chart_options, chart_options
+from iccgen.cli.ink_options import add_ink_options, ink_options
+from iccgen.cli.results import add_output_options, check_report_path, present
+
+SUMMARY = "Make a verified ICC profile from a chart, a profile or a standard space"
+EXAMPLE = "iccgen build chart.ti3 -o printer.icc --cube printer.cube --report printer.html"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("device", metavar="DEVICE", help="a chart, an ICC profile, or a name such as display-p3")
+    add("-o", "--output", required=True, metavar="OUT.icc", help="the profile to write")
+    add(
+        "--cube",
+        metavar="OUT.cube",
+        help="also write the perceptual intent as a LUT from the source",
+    )
+    add("--source", default="srgb", metavar="DEVICE", help="what images will be in (default: srgb)")
+    add(
+        "--perceptual",
+        default="auto",
+        metavar="SPEC",
+        help="a mapping such as gamma or rlc50 (default: auto)",
+    )
+    add(
+        "--colorimetric",
+        default="auto",
+        metavar="SPEC",
+        help="a clip such as min-de (default: auto)",
+    )
+    add(
+        "--saturation",
+        default="auto",
+        metavar="SPEC",
+        help="the saturation intent's mapping (default: auto)",
+    )
+    add(
+        "--grid",
+        type=int,
+        default=33,
+        metavar="N",
+        help="nodes a side of the 3D tables (default: 33)",
+    )
+    add("--forward-grid", type=int, metavar="N", help="the same for A2B alone (CMYK default: 17)")
+    add(
+        "--refit", action="store_true", help="use a profile's embedded measurements, not its tables"
+    )
+    add_output_options(parser)
+    add_ink_options(parser)
+    add_chart_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from iccgen.jobs.build import build
+
+    check_report_path(arguments, [arguments.output, arguments.cube])
+    result = build(
+        arguments.device,
+        arguments.output,
+        cube=arguments.cube,
+        source=arguments.source,
+        model=arguments.model,
+        perceptual=arguments.perceptual,
+        colorimetric=arguments.colorimetric,
+        saturation=arguments.saturation,
+        grid=arguments.grid,
+        forward_grid=arguments.forward_grid,
+        icc_version=arguments.icc_version,
+        ink=ink_options(arguments),
+        chart_options=chart_options(arguments),
+        refit=arguments.refit,
+        force=arguments.force,
+        description=arguments.description,
+        copyright=arguments.copyright,
+        progress=console.progress,
+    )
+    return present(result, arguments, written=True)

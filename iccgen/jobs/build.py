@@ -1,0 +1,116 @@
+"""`iccgen build`: a device becomes a verified profile, and perhaps a .cube."""
+
+from pathlib import Path
+
+from iccgen.bake.inputs import reference_to, with_recipe
+from iccgen.bake.inverse_table import InverseTable
+from iccgen.bake.link import Link, check_destination
+from iccgen.bake.profile import DEFAULT_COPYRIGHT, Wording, assemble_profile, is_plain, plan_tables
+from iccgen.bake.recipe import Recipe
+from iccgen.bake.settings import LinkSettings, ProfileSettings
+from iccgen.base.errors import InputError
+from iccgen.base.files import check_outputs, write_files
+from iccgen.base.jit import in_threads
+from iccgen.base.types import PathLike, Progress, silent
+from iccgen.charts.options import ChartOptions
+from iccgen.gamut.device import device_gamut
+from iccgen.gamut.mesh import Gamut
+from iccgen.icc.profile import parse_profile, profile_bytes
+from iccgen.jobs.link import baked_link
+from iccgen.jobs.results import Result
+from iccgen.models.inking import InkOptions
+from iccgen.models.loading import DeviceLike, LoadedDevice, files_named, open_device
+from iccgen.verify.checks import OUR_LIMITS, profile_checks
+from iccgen.verify.result import Verification
+from iccgen.verify.tables import QUICK_SAMPLES, verify_tables
+
+
+def _bake(
+    destination: LoadedDevice,
+    source: LoadedDevice,
+    settings: ProfileSettings,
+    wording: Wording,
+    progress: Progress,
+) -> tuple[bytes, Recipe, dict[str, InverseTable], list[Gamut]]:
+    check_destination(destination)
+    progress("Computing the gamuts and mappings")
+    gamuts = in_threads(device_gamut, [source.device, destination.device])
+    plain = is_plain(destination)
+    tables = {} if plain else plan_tables(destination.device, gamuts[0], gamuts[1], settings)
+    progress("Baking the tables")
+    inputs = {"source": source, "destination": destination}
+    recipe = Recipe(settings, {role: reference_to(item) for role, item in inputs.items()})
+    profile = with_recipe(assemble_profile(destination, tables, settings, wording), recipe, inputs)
+    return profile_bytes(profile), recipe, tables, gamuts
+
+
+def build(
+    device: DeviceLike,
+    output: PathLike,
+    *,
+    cube: PathLike | None = None,
+    source: DeviceLike = "srgb",
+    model: str = "auto",
+    perceptual: str = "auto",
+    colorimetric: str = "auto",
+    saturation: str = "auto",
+    grid: int = 33,
+    forward_grid: int | None = None,
+    icc_version: int = 4,
+    ink: InkOptions | None = None,
+    chart_options: ChartOptions | None = None,
+    refit: bool = False,
+    force: bool = False,
+    description: str | None = None,
+    copyright: str = DEFAULT_COPYRIGHT,
+    progress: Progress = silent,
+) -> Result:
+    """Write a profile of `device`, and verify its bytes against the direct mapping.
+
+    Bad input raises InputError and writes nothing. A file that fails a check is still written,
+    and the result's `passed` is false.
+    """
+    settings = ProfileSettings(
+        perceptual, colorimetric, saturation, grid, forward_grid, icc_version
+    )
+    check_outputs([output, cube], [device, source, *files_named(chart_options)])
+    origin = open_device(source, force=force, progress=progress)
+    if cube and origin.device.space != "RGB":
+        raise InputError(f"a .cube needs an RGB source, not {origin.device.space}", place="--cube")
+    loaded = open_device(
+        device, chart_options, model=model, ink=ink, refit=refit, force=force, progress=progress
+    )
+    if cube and loaded.device.space != "RGB":
+        raise InputError(
+            f"a .cube holds RGB only, and this device is {loaded.device.space}",
+            file=loaded.device.name,
+            place="--cube",
+            cure="For a soft proof, use `iccgen link SOURCE DISPLAY --proof PRINTER`.",
+        )
+    wording = Wording(loaded.title if description is None else description, copyright)
+    data, recipe, tables, (source_gamut, gamut) = _bake(loaded, origin, settings, wording, progress)
+
+    progress("Verifying")
+    written, contents = parse_profile(data, str(output)), {output: data}
+    found = verify_tables(written, loaded.device, tables, QUICK_SAMPLES)
+    checks = profile_checks(written, loaded.device, OUR_LIMITS, QUICK_SAMPLES)
+    found += Verification(checks=tuple(checks))
+    if cube:
+        rendering = tables["B2A0"].direct.rendering if tables else None
+        link = Link(origin, loaded, LinkSettings(perceptual, grid=grid), rendering=rendering)
+        inputs = {"source": origin, "destination": loaded}
+        contents[cube], baked = baked_link(link, inputs, Path(cube), "cube", wording)
+        found += baked.verification.renamed("cube")
+    write_files(contents)
+    return Result(
+        Path(output),
+        found,
+        recipe,
+        written,
+        destination=loaded,
+        gamut=gamut,
+        source_gamut=source_gamut,
+        cube=Path(cube) if cube else None,
+        notes=origin.notes + loaded.notes,
+        warnings=origin.warnings + loaded.warnings + source_gamut.warnings + gamut.warnings,
+    )

@@ -1,0 +1,148 @@
+"""`iccgen link`: one device straight to another, as a LUT or a device link profile."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path, PurePath
+
+from iccgen.bake.inputs import reference_to, with_recipe
+from iccgen.bake.link import Link
+from iccgen.bake.link_table import link_profile, link_table
+from iccgen.bake.profile import DEFAULT_COPYRIGHT, Wording
+from iccgen.bake.recipe import Recipe, Reference
+from iccgen.bake.settings import LinkSettings
+from iccgen.base.errors import InputError
+from iccgen.base.files import check_outputs, write_files
+from iccgen.base.types import PathLike, Progress, silent
+from iccgen.charts.options import ChartOptions
+from iccgen.gamut.mesh import Gamut
+from iccgen.icc.profile import parse_profile, profile_bytes
+from iccgen.icc.transform import profile_pipeline
+from iccgen.jobs.results import Result
+from iccgen.lutfiles.files import LUT_FORMATS, format_warnings, lut_bytes, parse_lut
+from iccgen.lutfiles.lut import LutFile
+from iccgen.models.inking import InkOptions
+from iccgen.models.loading import DeviceLike, LoadedDevice, files_named, open_device
+from iccgen.verify.links import verify_link
+from iccgen.verify.tables import QUICK_SAMPLES
+
+
+def _format_of(output: Path, settings: LinkSettings) -> str:
+    suffix = output.suffix.lower().removeprefix(".")
+    kind = "icc" if suffix == "icm" else suffix
+    if kind not in (*LUT_FORMATS, "icc"):
+        raise InputError(
+            "the name does not tell which format to write",
+            file=output,
+            cure="End it in .cube, .icc, .clf or .3dl.",
+        )
+    if settings.shaper and kind == "3dl":
+        raise InputError("is for .cube, .clf and .icc", place="--shaper")
+    return kind
+
+
+def _summary(link: Link, names: Sequence[str]) -> tuple[str, ...]:
+    settings = link.settings
+    return (
+        f"Written by iccgen: {' to '.join(names)}",
+        f"Source curve: {settings.curve or 'as the source defines it'}",
+        f"Range: {settings.range_in} in, {settings.range_out} out",
+    )
+
+
+def open_images(paths: Sequence[PathLike], progress: Progress) -> Gamut | None:
+    if not paths:
+        return None
+    from iccgen.gamut.image import image_gamut
+
+    progress("Reading the images")
+    return image_gamut(paths)
+
+
+def baked_link(
+    link: Link,
+    inputs: Mapping[str, LoadedDevice],
+    path: Path,
+    kind: str,
+    wording: Wording,
+    images: Sequence[PathLike] = (),
+) -> tuple[bytes, Result]:
+    """The file's bytes, and what reading them back shows."""
+    references = {role: reference_to(item) for role, item in inputs.items()}
+    names = [references[role].name for role in ("source", "proof", "destination") if role in inputs]
+    if images:
+        references["image"] = Reference("image", ", ".join(PurePath(p).name for p in images))
+    recipe, profile, warnings = Recipe(link.settings, references), None, []
+    table = link_table(link, curves_allowed=kind == "icc")
+    if kind == "icc":
+        data = profile_bytes(with_recipe(link_profile(link, table, wording, names), recipe, inputs))
+        profile = parse_profile(data, str(path))
+        written, name = profile_pipeline(profile), "A2B0"
+    else:
+        lut = LutFile(table, wording.description, _summary(link, names) + recipe.to_comments())
+        data, warnings = lut_bytes(lut, kind), format_warnings(lut, kind)
+        written, name = parse_lut(data, str(path)).pipeline, kind
+    found = verify_link(name, written, link, QUICK_SAMPLES, QUICK_SAMPLES // 4)
+    gamuts = link.rendering.destination, link.rendering.source
+    result = Result(path, found, recipe, profile, written, link, inputs["destination"], *gamuts)
+    return data, replace(result, warnings=tuple(warnings))
+
+
+def link(
+    source: DeviceLike,
+    destination: DeviceLike,
+    output: PathLike,
+    settings: LinkSettings | None = None,
+    *,
+    images: Sequence[PathLike] = (),
+    proof: DeviceLike | None = None,
+    model: str = "auto",
+    ink: InkOptions | None = None,
+    chart_options: ChartOptions | None = None,
+    force: bool = False,
+    description: str | None = None,
+    copyright: str = DEFAULT_COPYRIGHT,
+    progress: Progress = silent,
+) -> Result:
+    """Write a LUT or device link, by the output's suffix, and verify its bytes.
+
+    `model` and `chart_options` apply to the destination; `ink` to the proofed printer if there
+    is one, else to the destination.
+    """
+    settings, path = settings or LinkSettings(), Path(output)
+    kind = _format_of(path, settings)
+    check_outputs([path], [source, destination, proof, *images, *files_named(chart_options)])
+    inputs = {
+        "source": open_device(source, force=force, progress=progress),
+        "destination": open_device(
+            destination,
+            chart_options,
+            model=model,
+            ink=None if proof else ink,
+            force=force,
+            progress=progress,
+        ),
+    }
+    for role, loaded in inputs.items():
+        if kind != "icc" and loaded.device.space != "RGB":
+            raise InputError(
+                f"a .{kind} holds RGB only, and the {role} is {loaded.device.space}",
+                file=path,
+                cure="Write an .icc link, or see a soft proof with `iccgen link --proof`.",
+            )
+    if proof:
+        inputs["proof"] = open_device(proof, ink=ink, force=force, progress=progress)
+    image = open_images(images, progress)
+    progress("Computing the gamuts and the mapping")
+    direct = Link(
+        inputs["source"], inputs["destination"], settings, proof=inputs.get("proof"), image=image
+    )
+
+    progress("Baking and verifying the table")
+    title = f"{inputs['source'].title} to {inputs['destination'].title}"
+    wording = Wording(title if description is None else description, copyright)
+    data, result = baked_link(direct, inputs, path, kind, wording, images)
+    write_files({path: data})
+    warnings = [text for loaded in inputs.values() for text in loaded.warnings]
+    warnings += [*direct.rendering.source.warnings, *direct.rendering.destination.warnings]
+    notes = tuple(text for loaded in inputs.values() for text in loaded.notes)
+    return replace(result, notes=notes, warnings=(*warnings, *result.warnings))

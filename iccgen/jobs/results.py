@@ -1,0 +1,58 @@
+"""What building, linking and verifying return."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from iccgen.bake.link import Link
+from iccgen.bake.recipe import Recipe
+from iccgen.gamut.mesh import Gamut
+from iccgen.icc.profile import Profile
+from iccgen.models.loading import LoadedDevice
+from iccgen.pipeline.pipeline import Pipeline
+from iccgen.verify.result import Statistics, Verification
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A file that was written or verified, and all that is known of it."""
+
+    path: Path
+    verification: Verification
+    recipe: Recipe | None = None
+    """None for a file from other software."""
+    profile: Profile | None = None
+    """The file as read back, if it is an ICC profile or link."""
+    lut: Pipeline | None = None
+    """The table as read back, if the file is a link or LUT."""
+    link: Link | None = None
+    """The direct mapping of that table, if its devices are known."""
+    destination: LoadedDevice | None = None
+    gamut: Gamut | None = None
+    """The destination's; for a soft proof, the printer's."""
+    source_gamut: Gamut | None = None
+    cube: Path | None = None
+    notes: tuple[str, ...] = ()
+    """What was assumed."""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def passed(self) -> bool:
+        return self.verification.passed
+
+    def to_json(self) -> dict[str, object]:
+        content: dict[str, object] = {"file": str(self.path), **self.verification.to_json()}
+        if self.cube:
+            content["cube"] = str(self.cube)
+        if self.destination and (fit := self.destination.fit):
+            content["model"] = {
+                "name": fit.name,
+                "patches": len(fit.chart.device),
+                "cross_validated": vars(Statistics.of(fit.cross_validated_errors)),
+                "fit": vars(Statistics.of(fit.fit_errors)),
+                "outliers": [fit.chart.patch_name(int(index)) for index in fit.outliers],
+            }
+        if self.gamut:
+            content["volume"] = round(self.gamut.volume)
+            if self.gamut.device and self.gamut.device.inking:
+                content["ink_limit"] = self.gamut.device.inking.total_limit
+        return content | {"notes": list(self.notes), "warnings": list(self.warnings)}

@@ -1,0 +1,196 @@
+"""`iccgen verify`: a written file against the direct mapping, rebuilt from its recipe."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from iccgen.bake.inputs import carried_input, reference_to
+from iccgen.bake.link import Link
+from iccgen.bake.profile import is_plain, plan_tables
+from iccgen.bake.recipe import RECIPE_NOTE, Recipe, parse_recipe, recipe_in_comments
+from iccgen.bake.settings import LinkSettings, ProfileSettings
+from iccgen.base.errors import InputError
+from iccgen.base.files import read_bytes
+from iccgen.base.limits import MAX_GRID_NODES
+from iccgen.base.types import PathLike, Progress, silent
+from iccgen.charts.chart import Chart
+from iccgen.charts.options import ChartOptions
+from iccgen.charts.read import read_chart
+from iccgen.gamut.device import device_gamut
+from iccgen.icc.notes import read_note
+from iccgen.icc.profile import Profile, is_profile, parse_profile
+from iccgen.icc.transform import check_profile, profile_pipeline
+from iccgen.jobs.link import open_images
+from iccgen.jobs.results import Result
+from iccgen.lutfiles.files import lut_format, parse_lut
+from iccgen.models.loading import DeviceLike, LoadedDevice, load_profile, open_device, with_inking
+from iccgen.pipeline.pipeline import Pipeline
+from iccgen.verify import checks
+from iccgen.verify.links import unknown_link_checks, verify_link
+from iccgen.verify.result import Check, Verification
+from iccgen.verify.tables import FULL_SAMPLES, verify_tables
+
+
+@dataclass
+class _Inputs:
+    """Finds each device of a build: the one the user gave, else the one that the file carries."""
+
+    path: Path
+    given: Mapping[str, DeviceLike | None]
+    options: ChartOptions | None
+    progress: Progress
+    profile: Profile | None = None
+    recipe: Recipe | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    def open(self, role: str) -> LoadedDevice:
+        reference = self.recipe.inputs.get(role) if self.recipe else None
+        item, options = self.given.get(role), self.options if role == "destination" else None
+        if item is None:
+            if reference and (carried := carried_input(role, reference, self.profile)):
+                return carried
+            known = f" ({reference.name})" if reference else ""
+            raise InputError(
+                f"does not hold its {role}{known}", file=self.path, cure=f"Give it with --{role}."
+            )
+        if reference is None:
+            return open_device(item, options, progress=self.progress)
+        loaded = open_device(
+            item, options, force=True, progress=self.progress, model=reference.model
+        )
+        if loaded.profile and (note := read_note(loaded.profile, RECIPE_NOTE)):
+            # A profile built from the same chart stands for that chart.
+            inner = parse_recipe(note, str(item)).inputs["destination"]
+            if inner.digest == reference.digest and inner.kind == reference.kind:
+                loaded = carried_input("destination", reference, loaded.profile) or loaded
+        found = reference_to(loaded)
+        if (found.digest or found.name) != (reference.digest or reference.name):
+            self.warnings.append(
+                f"{loaded.device.name} is not the {role} in the recipe ({reference.name})"
+            )
+        return with_inking(loaded, reference.inking) if loaded.device.space == "CMYK" else loaded
+
+
+def _verify_profile(inputs: _Inputs, profile: Profile) -> Result:
+    recipe = inputs.recipe
+    if recipe is None or not isinstance(recipe.settings, ProfileSettings):
+        loaded = with_inking(load_profile(profile, str(inputs.path)), None)
+        found = checks.profile_checks(profile, loaded.device, checks.OTHERS_LIMITS, FULL_SAMPLES)
+        note = "the profile has no iccgen recipe, so only the checks that need none were run"
+        gamuts = (
+            device_gamut(loaded.device),
+            device_gamut(open_device(inputs.given["source"] or "srgb").device),
+        )
+        return Result(
+            inputs.path,
+            Verification(checks=tuple(found)),
+            None,
+            profile,
+            None,
+            None,
+            loaded,
+            *gamuts,
+            notes=(note,),
+        )
+    loaded, source = inputs.open("destination"), inputs.open("source")
+    device = loaded.device
+    if device.space != profile.space:
+        raise InputError(f"is {device.space}, but the profile is {profile.space}", file=device.name)
+    inputs.progress("Rebuilding the direct mapping")
+    gamut, source_gamut = device_gamut(device), device_gamut(source.device)
+    tables = {} if is_plain(loaded) else plan_tables(device, source_gamut, gamut, recipe.settings)
+    inputs.progress("Comparing")
+    rest = checks.profile_checks(profile, device, checks.OUR_LIMITS, FULL_SAMPLES)
+    verification = verify_tables(profile, device, tables, FULL_SAMPLES) + Verification(
+        checks=tuple(rest)
+    )
+    return Result(
+        inputs.path, verification, recipe, profile, None, None, loaded, gamut, source_gamut
+    )
+
+
+def _verify_link(
+    inputs: _Inputs, name: str, table: Pipeline, images: Sequence[PathLike], mapping: str | None
+) -> Result:
+    recipe, profile = inputs.recipe, inputs.profile
+    if profile and not recipe and not (inputs.given["source"] or inputs.given["destination"]):
+        found = tuple(unknown_link_checks(table, profile.space, profile.pcs))
+        note = "the link has no iccgen recipe; --source and --destination allow a full comparison"
+        return Result(inputs.path, Verification(checks=found), None, profile, table, notes=(note,))
+    settings = recipe.settings if recipe else LinkSettings()
+    if not isinstance(settings, LinkSettings):
+        raise InputError("is that of a profile, not a link", file=inputs.path, place="recipe")
+    if mapping:
+        settings = replace(settings, mapping=mapping)
+    roles = recipe.inputs if recipe else {}
+    if "image" in roles and not images:
+        raise InputError(
+            f"was made for {roles['image'].name}", file=inputs.path, cure="Give each with --image."
+        )
+    source, destination = inputs.open("source"), inputs.open("destination")
+    proof = inputs.open("proof") if "proof" in roles or inputs.given["proof"] else None
+    image = open_images(images, inputs.progress)
+    inputs.progress("Rebuilding the direct mapping")
+    link = Link(source, destination, settings, proof=proof, image=image)
+    inputs.progress("Comparing")
+    nodes = MAX_GRID_NODES if recipe and not inputs.warnings else 0
+    verification = verify_link(name, table, link, FULL_SAMPLES, nodes)
+    notes = (
+        ()
+        if recipe
+        else (f"the file has no iccgen recipe, so it is held to the mapping {settings.mapping}",)
+    )
+    gamuts = link.rendering.destination, link.rendering.source
+    return Result(
+        inputs.path, verification, recipe, profile, table, link, destination, *gamuts, notes=notes
+    )
+
+
+def verify(
+    file: PathLike,
+    *,
+    chart: PathLike | Chart | None = None,
+    source: DeviceLike | None = None,
+    destination: DeviceLike | None = None,
+    proof: DeviceLike | None = None,
+    images: Sequence[PathLike] = (),
+    mapping: str | None = None,
+    chart_options: ChartOptions | None = None,
+    progress: Progress = silent,
+) -> Result:
+    """Verify a profile, link or LUT. Only a LUT, or another program's link, needs its devices.
+
+    `chart` is measured data to hold a profile against. `mapping` is for a LUT with no recipe.
+    """
+    path, data = Path(file), read_bytes(file)
+    given = {"source": source, "destination": destination, "proof": proof}
+    inputs, extra = _Inputs(path, given, chart_options, progress), []
+    if is_profile(data):
+        inputs.profile = profile = parse_profile(data, str(path))
+        check_profile(profile)
+        if note := read_note(profile, RECIPE_NOTE):
+            inputs.recipe = parse_recipe(note, str(path))
+        extra = checks.integrity_checks(
+            data, profile, inputs.recipe.checksums if inputs.recipe else {}
+        )
+        if profile.device_class not in ("link", "abst"):
+            if mapping or proof or images:
+                raise InputError("--mapping, --proof and --image are for links and LUTs", file=path)
+            if chart is not None:
+                measured = chart if isinstance(chart, Chart) else read_chart(chart, chart_options)
+                extra.append(checks.chart_check(profile, measured))
+            result = _verify_profile(inputs, profile)
+            return _completed(result, extra, inputs)
+        name, table = "A2B0", profile_pipeline(profile)
+    elif name := lut_format(data) or "":
+        lut = parse_lut(data, str(path))
+        inputs.recipe, table = recipe_in_comments(lut.comments, str(path)), lut.pipeline
+    else:
+        raise InputError("is not an ICC profile, a .cube, a .3dl or a CLF file", file=path)
+    given["destination"] = destination or chart
+    return _completed(_verify_link(inputs, name, table, images, mapping), extra, inputs)
+
+
+def _completed(result: Result, extra: list[Check], inputs: _Inputs) -> Result:
+    verification = result.verification + Verification(checks=tuple(extra))
+    return replace(result, verification=verification, warnings=tuple(inputs.warnings))

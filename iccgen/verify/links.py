@@ -1,0 +1,113 @@
+"""A LUT or device link against the direct mapping."""
+
+import numpy as np
+
+from iccgen.bake.link import Link
+from iccgen.base.errors import InputError
+from iccgen.base.types import Array
+from iccgen.color.difference import delta_e_2000
+from iccgen.pipeline.pipeline import Pipeline
+from iccgen.pipeline.stages import Curves, Grid
+from iccgen.verify.checks import OUR_LIMITS, grey_check, ink_check
+from iccgen.verify.result import Check, Verification
+from iccgen.verify.tables import coarseness, compare, off_grid
+
+_NODE_LIMIT, _END_LIMIT = 0.5, 0.5  # ΔE00; 12-bit .3dl rounding stays under them
+_RAMP = np.linspace(0, 1, 256)
+
+
+def _node_signals(table: Pipeline, most: int) -> Array:
+    """The inputs that fall on nodes: all of them, or an even choice of about `most`."""
+    position, grid = next((i, s) for i, s in enumerate(table.stages) if isinstance(s, Grid))
+    shape = np.array(grid.values.shape[:-1])
+    chosen = np.arange(0, shape.prod(), max(1, shape.prod() // most) | 1)
+    places = np.column_stack(np.unravel_index(chosen, tuple(shape))) / (shape - 1)
+    if position and isinstance(table.stages[0], Curves):
+        levels = np.linspace(0, 1, 4081)
+        curves = Pipeline(table.stages[:position])(np.outer(levels, np.ones(table.inputs)))
+        places = np.column_stack(
+            [np.interp(p, c, levels) for p, c in zip(places.T, curves.T, strict=True)]
+        )
+    return places
+
+
+def _node_check(name: str, table: Pipeline, link: Link, most: int) -> Check:
+    signal = _node_signals(table, most)
+    if link.settings.range_in == "video":  # nodes outside the legal range are extrapolated
+        signal = signal[(abs(link.range_in.decode(signal) - 0.5) <= 0.5).all(axis=1)]
+    errors = delta_e_2000(link.shown(table(signal)), link.shown(link(signal)))
+    where = " ".join(f"{value:.3f}" for value in signal[errors.argmax()])
+    text = (
+        f"{name}'s nodes are at most {errors.max():.3f} from the mapping in its recipe, at {where}"
+    )
+    return Check(f"{name}_nodes", float(errors.max()), _NODE_LIMIT, text)
+
+
+def verify_link(name: str, table: Pipeline, link: Link, count: int, nodes: int) -> Verification:
+    """`nodes` is how many to hold to the mapping exactly; 0 if it is not known to be the same."""
+    source, destination = link.source, link.destination
+    if (table.inputs, table.outputs) != (source.channels, destination.channels):
+        raise InputError(
+            f"the table takes {table.inputs} channels to {table.outputs}, "
+            f"but the devices are {source.space} and {destination.space}"
+        )
+    values = off_grid(count, source.channels, 0.02)
+    signal, lab = link.range_in.encode(values), source.to_lab(values)
+    inside = link.rendering.destination.contains(lab)
+    found = compare(
+        name,
+        link.rendering.intent,
+        table,
+        signal,
+        link.shown,
+        link.shown(link(signal)),
+        lab=lab,
+        in_gamut=inside,
+    )
+
+    ramp = link.range_in.encode(source.black + _RAMP[:, None] * (source.white - source.black))
+    shown, slack = link.shown(table(ramp)), coarseness(table)
+    black, white = delta_e_2000(shown[[0, -1]], link.shown(link(ramp[[0, -1]])))
+    checks = [
+        Check(
+            "white", white, _END_LIMIT * slack, f"white is {white:.3f} from the direct mapping's"
+        ),
+        Check(
+            "black",
+            black,
+            2 * _END_LIMIT * slack,
+            f"black is L* {shown[0, 0]:.2f}, {black:.3f} from the direct mapping's",
+        ),
+        grey_check(shown, 4 * OUR_LIMITS.grey_reversal * slack),
+    ]
+    if destination.inking:
+        checks.append(ink_check(table(signal), destination.inking.total_limit))
+    if nodes and any(isinstance(stage, Grid) for stage in table.stages):
+        checks.append(_node_check(name, table, link, nodes))
+    return found + Verification(checks=tuple(checks))
+
+
+def unknown_link_checks(table: Pipeline, source_space: str, destination_space: str) -> list[Check]:
+    """What can be said of another program's link without knowing its devices."""
+    if source_space in ("Lab", "XYZ") or destination_space in ("Lab", "XYZ"):
+        return (
+            [grey_check(table(np.outer(_RAMP, [100, 0, 0])), 1.0)]
+            if source_space == destination_space
+            else []
+        )
+    inked_in, inked_out = source_space.startswith("CMY"), destination_space.startswith("CMY")
+    values = table(np.outer(1 - _RAMP if inked_in else _RAMP, np.ones(table.inputs)))
+    brightness = 100 * (1 - values if inked_out else values)
+    white = float(100 - brightness[-1].min())
+    # Black generation trades inks against each other, so only their sum must keep its order.
+    level = brightness.mean(axis=1)
+    reversal = float((np.maximum.accumulate(level) - level).max())
+    checks = [
+        Check("white", white, 1.0, f"white is {white:.4f}% from the device's"),
+        Check(
+            "grey_ramp", reversal, 5.0, f"greys reverse by at most {reversal:.2f}% of the signal"
+        ),
+    ]
+    if table.outputs == 4:
+        checks.append(ink_check(table(off_grid(50_000, table.inputs, 0.1)), None))
+    return checks

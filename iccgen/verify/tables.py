@@ -1,0 +1,153 @@
+"""A profile's tables against the direct mapping."""
+
+import numpy as np
+
+from iccgen.bake.forward_table import perceptual_colours
+from iccgen.bake.inverse_table import InverseTable
+from iccgen.base.jit import in_threads
+from iccgen.base.sampling import spread
+from iccgen.base.types import Array, Transform
+from iccgen.color.difference import delta_e_2000
+from iccgen.color.lab import lab_to_xyz
+from iccgen.icc.profile import Profile
+from iccgen.icc.transform import profile_pipeline, tag_pipeline
+from iccgen.models.device import Device
+from iccgen.models.standard import standard_device
+from iccgen.pipeline.pipeline import Pipeline
+from iccgen.pipeline.stages import Grid
+from iccgen.verify.result import Check, Statistics, TableError, Verification
+
+QUICK_SAMPLES, FULL_SAMPLES = 4000, 60_000
+TITLES = {
+    "A2B0": "perceptual, forward",
+    "A2B1": "colorimetric, forward",
+    "A2B2": "saturation, forward",
+    "B2A0": "perceptual",
+    "B2A1": "colorimetric",
+    "B2A2": "saturation",
+}
+_MEAN_LIMIT, _MEAN_LIMIT_IN_GAMUT, _NODE_LIMIT = 1.0, 0.5, 0.1
+
+
+def coarseness(table: Pipeline) -> float:
+    """How much more error a table may have than one of the default size."""
+    sizes = [len(stage.values) for stage in table.stages if isinstance(stage, Grid)]
+    default = 17 if table.inputs == 4 else 33
+    return max(1.0, (default - 1) / (min(sizes, default=default) - 1)) ** 2
+
+
+def off_grid(count: int, channels: int, overhang: float = 0.0) -> Array:
+    """Device values that no table was fitted at. With `overhang`, some lie on the cube's faces."""
+    shifted = (spread(count, channels) + np.sqrt(np.arange(2, channels + 2) / 7)) % 1
+    return np.clip(shifted * (1 + 2 * overhang) - overhang, 0, 1)
+
+
+def compare(
+    name: str,
+    title: str,
+    table: Pipeline,
+    inputs: Array,
+    shown: Transform,
+    wanted: Array,
+    *,
+    lab: Array,
+    in_gamut: Array,
+) -> Verification:
+    """Run `inputs` through a table; `shown` turns its output into Lab to hold against `wanted`."""
+
+    def errors(pipeline: Pipeline) -> Array:
+        return delta_e_2000(shown(pipeline(inputs)), wanted)
+
+    by_interpolation = {
+        "tetrahedral": Statistics.of(errors(table.with_interpolation("tetrahedral"))),
+        "trilinear": Statistics.of(errors(table.with_interpolation("linear"))),
+    }
+    found = TableError(title, inputs, lab, errors(table), in_gamut, by_interpolation)
+    slack, inside = coarseness(table), found.inside.mean
+    worst = max(statistics.mean for statistics in by_interpolation.values())
+    checks = (
+        Check(
+            f"{name}_mean",
+            worst,
+            _MEAN_LIMIT * slack,
+            f"{name} is {worst:.3f} from the direct mapping on average",
+        ),
+        Check(
+            f"{name}_in_gamut",
+            inside,
+            _MEAN_LIMIT_IN_GAMUT * slack,
+            f"{name} is {inside:.3f} from it on colours in gamut",
+        ),
+    )
+    return Verification({name: found}, checks)
+
+
+def _forward(profile: Profile, tag: str, values: Array, wanted: Array) -> Verification:
+    table, everywhere = tag_pipeline(profile, tag), np.ones(len(values), bool)
+    return compare(
+        tag, TITLES[tag], table, values, np.asarray, wanted, lab=wanted, in_gamut=everywhere
+    )
+
+
+def _test_colours(table: InverseTable, count: int) -> Array:
+    """Half from the source, a quarter from the device, a quarter from a much wider space."""
+    rendering = table.direct.rendering
+    source, device = rendering.source.device or standard_device("srgb"), rendering.device
+    parts = [
+        source.to_lab(off_grid(count // 2, source.channels, 0.05)),
+        standard_device("rec2020").to_lab(off_grid(count // 4, 3)),
+    ]
+    own = device.sampled.within_limits(off_grid(count // 4, device.channels))[:, : device.channels]
+    lab = np.vstack([*map(table.direct.from_source, parts), device.to_lab(own)])
+    return np.clip(lab, [0, -128, -128], [100, 127, 127])
+
+
+def _inverse(profile: Profile, tag: str, table: InverseTable, count: int) -> Verification:
+    written, rendering = tag_pipeline(profile, tag), table.direct.rendering
+    lab, to_lab = _test_colours(table, count), rendering.device.to_lab
+    inside = rendering.destination.contains(lab)
+    found = compare(
+        tag, TITLES[tag], written, lab, to_lab, table.direct(lab).lab, lab=lab, in_gamut=inside
+    )
+    # Far outside the gamut, nodes are plain samples of the mapping, and mappings differ most.
+    nodes = table.layout.node_colours()
+    nodes = nodes[:: max(1, 4 * len(nodes) // count) | 1]
+    nodes = nodes[~rendering.destination.contains(nodes) & (_encodable(nodes, profile.pcs))]
+    typical = float(np.median(delta_e_2000(to_lab(written(nodes)), table.direct(nodes).lab)))
+    text = f"{tag}'s outer nodes are typically {typical:.3f} from the mapping in its recipe"
+    check = Check(f"{tag}_mapping", typical, _NODE_LIMIT * coarseness(written), text)
+    return found + Verification(checks=(check,))
+
+
+def _encodable(lab: Array, pcs: str) -> Array:
+    xyz = lab_to_xyz(lab)
+    return np.asarray((pcs == "Lab") | ((xyz >= 0) & (xyz < 2)).all(axis=1))
+
+
+def verify_tables(
+    profile: Profile, device: Device, tables: dict[str, InverseTable], count: int
+) -> Verification:
+    """Every table against what it was baked from. Without `tables`, the matrix and curves."""
+    values = off_grid(count, device.channels, 0.02)
+    lab = device.to_lab(values)
+    if not tables:
+        everywhere, shaper = np.ones(count, bool), profile_pipeline(profile)
+        return compare(
+            "matrix",
+            "matrix and curves",
+            shaper,
+            values,
+            np.asarray,
+            lab,
+            lab=lab,
+            in_gamut=everywhere,
+        )
+    perceptual = tables["B2A0"].direct
+    scaled = perceptual_colours(lab, perceptual.rendering.destination, perceptual.black)
+    found = Verification()
+    for tag in ("A2B0", "A2B1", "A2B2"):
+        if tag.replace("A2B", "B2A") in tables:
+            found += _forward(profile, tag, values, lab if tag == "A2B1" else scaled)
+    for part in in_threads(lambda tag: _inverse(profile, tag, tables[tag], count), tables):
+        found += part
+    return found
