@@ -98,7 +98,7 @@ def sampled_gamut(device: Device, method: str = FACES) -> Gamut:
     if read_method(method)[0].name == FACES:
         return device_gamut(device)
     if device.channels == 4:
-        values = ink_sheets(device.inking)[0]
+        values = ink_sheets(device.inking, steps=48)[0]
     elif device.channels == 3:
         values = np.vstack([cube_surface(65)[0], unit_lattice(17, 3).reshape(-1, 3)])
     else:

@@ -54,7 +54,7 @@ def folded_share(device: Device) -> float:
         slopes.append(np.moveaxis(mean, 0, axis))
     volumes = (slopes[0] * np.cross(slopes[1], slopes[2])).sum(axis=-1)
     backward, forward = sorted([volumes[volumes > 0].sum(), -volumes[volumes < 0].sum()])
-    return float(backward / forward) if forward > 1 else 0.0
+    return abs(float(backward / forward)) if forward > 1 else 0.0
 
 
 def _cube_faces(device: Device) -> Mesh:

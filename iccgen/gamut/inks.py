@@ -13,7 +13,6 @@ from iccgen.base.types import Array
 from iccgen.gamut.topology import Mesh, grid_triangles
 from iccgen.models.inking import Inking
 
-_FACE_STEPS = 20
 _EDGE_STEPS = 100
 
 
@@ -50,10 +49,10 @@ def _quadrilaterals(face: Array) -> list[Array]:
     return [ring[[0, i, i + 1, min(i + 2, len(ring) - 1)]] for i in range(1, len(ring) - 1, 2)]
 
 
-def ink_sheets(inking: Inking | None) -> Mesh:
+def ink_sheets(inking: Inking | None, steps: int = 20) -> Mesh:
     """Ink values over every two-dimensional face, and triangles between them."""
     patches = np.array([patch for face in _faces(inking, 2) for patch in _quadrilaterals(face)])
-    u = np.linspace(0, 1, _FACE_STEPS + 1)[:, None]
+    u = np.linspace(0, 1, steps + 1)[:, None]
     weights = np.stack([(1 - u) * (1 - u.T), u * (1 - u.T), u * u.T, (1 - u) * u.T], axis=-1)
     inks = np.einsum("uvc,pci->puvi", weights, patches)
     numbers = np.arange(inks.size // 4).reshape(inks.shape[:-1])
@@ -62,4 +61,4 @@ def ink_sheets(inking: Inking | None) -> Mesh:
 
 def ink_edges(inking: Inking | None) -> Array:
     """Close-set ink values along every edge."""
-    return np.vstack([np.linspace(*edge, _EDGE_STEPS + 1) for edge in _faces(inking, 1)])
+    return np.vstack([np.linspace(a, b, _EDGE_STEPS + 1) for a, b in _faces(inking, 1)])

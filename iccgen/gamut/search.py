@@ -28,6 +28,15 @@ def push_children(
 
 
 @inner
+def pop_node(nodes: Array, bounds: Array, top: int, best: float) -> tuple[int, int]:
+    """The next node that could do better than `best`, or 0, and the stack's new height."""
+    for height in range(top - 1, -1, -1):
+        if bounds[height] < best:
+            return nodes[height], height
+    return 0, 0
+
+
+@inner
 def nearest_on_edge(start: Vector, end: Vector) -> tuple[float, float]:
     """The squared distance from the origin, and the share of the way along."""
     step = along(end, start, -1.0)
@@ -110,25 +119,22 @@ def _nearest_rows(
         )
         tensor = times(columns, columns[0]), times(columns, columns[1]), times(columns, columns[2])
         best, winner, u, v = math.inf, 0, 0.0, 0.0
-        nodes[0], bounds[0], top = 1, 0.0, 1
-        while top:
-            top -= 1
-            node = nodes[top]
-            if bounds[top] >= best:
-                continue
+        node, top = 1, 0
+        while node:
             if 2 * node < len(boxes):
                 left = box_bound(boxes, 2 * node, point, tensor, weighted)
                 right = box_bound(boxes, 2 * node + 1, point, tensor, weighted)
                 top = push_children(nodes, bounds, top, node, left, right)
-                continue
-            for k in range(spans[node, 0], spans[node, 1]):
-                a, b, c = matrix_at(corners, k)
-                a, b, c = along(a, point, -1.0), along(b, point, -1.0), along(c, point, -1.0)
-                if weighted:
-                    a, b, c = times(w, a), times(w, b), times(w, c)
-                distance, s, t = nearest_on_triangle(a, b, c, best)
-                if distance < best:
-                    best, winner, u, v = distance, k, s, t
+            else:
+                for k in range(spans[node, 0], spans[node, 1]):
+                    a, b, c = matrix_at(corners, k)
+                    a, b, c = along(a, point, -1.0), along(b, point, -1.0), along(c, point, -1.0)
+                    if weighted:
+                        a, b, c = times(w, a), times(w, b), times(w, c)
+                    distance, s, t = nearest_on_triangle(a, b, c, best)
+                    if distance < best:
+                        best, winner, u, v = distance, k, s, t
+            node, top = pop_node(nodes, bounds, top, best)
         for k in range(3):
             start = corners[winner, k]
             result[i, k] = (
@@ -200,21 +206,18 @@ def _ray_rows(
             along((0.0, 0.0, 0.0), vector_at(steps, i, 0), sign),
         )
         best = ceiling
-        nodes[0], bounds[0], top = 1, floor, 1
-        while top:
-            top -= 1
-            node = nodes[top]
-            if bounds[top] >= best:
-                continue
+        node, top = 1, 0
+        while node:
             if 2 * node < len(boxes):
                 left = _box_entry(boxes, 2 * node, origin, step, floor)
                 right = _box_entry(boxes, 2 * node + 1, origin, step, floor)
                 top = push_children(nodes, bounds, top, node, left, right)
-                continue
-            for k in range(spans[node, 0], spans[node, 1]):
-                t = crossing(corners, k, origin, step)
-                if floor <= t < best:
-                    best = t
+            else:
+                for k in range(spans[node, 0], spans[node, 1]):
+                    t = crossing(corners, k, origin, step)
+                    if floor <= t < best:
+                        best = t
+            node, top = pop_node(nodes, bounds, top, best)
         result[i] = max(sign * best, 0.0) if best < ceiling else math.inf
 
 

@@ -6,7 +6,7 @@ from iccgen.base.types import Array
 from iccgen.gamut.mesh import Gamut
 from iccgen.gamut.outlines import GreyLine
 from iccgen.mapping.base import Mapping
-from iccgen.mapping.radial import cusp_lightness, hue_of, polar, soft_clip
+from iccgen.mapping.radial import above_floor, cusp_lightness, hue_of, polar, soft_clip
 from iccgen.mapping.reach import exact_reach, steady_reach
 
 _NEAR_GREY = 10.0
@@ -27,6 +27,7 @@ class FocalPoint(Mapping):
         self._greys, self._cusp = GreyLine.of(destination), cusp_lightness(destination)
 
     def move(self, lab: Array) -> Array:
+        lab = above_floor(lab, self.source, self.destination)
         chroma, focus = np.hypot(lab[:, 1], lab[:, 2]), self._cusp(hue_of(lab))
         if not self.is_clip:
             # Greys have no hue, so all hues must agree on how they are compressed.

@@ -13,7 +13,7 @@ from iccgen.base.jit import as_rows, in_slices, inner, kernel
 from iccgen.base.types import Array
 from iccgen.color.difference import chroma_saturation, de2000_scalar
 from iccgen.gamut.mesh import Gamut
-from iccgen.gamut.search import new_stack, push_children
+from iccgen.gamut.search import new_stack, pop_node, push_children
 from iccgen.gamut.tree import Vector, along, dot, matrix_at, vector_at
 from iccgen.mapping.hue_planes import GREY, box_meets_hue, cut_at_hue
 
@@ -167,29 +167,26 @@ def _search_rows(
         opposite = 0.0, -p[1] / chroma, -p[2] / chroma
         winner = vector_at(result, i, 0)
         best = _difference(formula, parameters, p, winner)
-        nodes[0], bounds[0], top = 1, 0.0, 1
-        while top:
-            top -= 1
-            node = nodes[top]
-            if bounds[top] >= best:
-                continue
+        node, top = 1, 0
+        while node:
             if 2 * node < len(boxes):
                 left = _box_bound(boxes, 2 * node, formula, parameters, p, opposite)
                 right = _box_bound(boxes, 2 * node + 1, formula, parameters, p, opposite)
                 top = push_children(nodes, bounds, top, node, left, right)
-                continue
-            for k in range(spans[node, 0], spans[node, 1]):
-                a, b, c = matrix_at(corners, k)
-                value, q = _best_of_triangle(formula, parameters, p, a, b, c)
-                if value < best:
-                    best, winner = value, q
-                for side in range(2 if formula == Formula.DE2000 else 0):
-                    found, low, high = cut_at_hue(corners, k, opposite, _STEP * (side - 0.5))
-                    if found:
-                        q = _least_on_seam(formula, parameters, p, low, high)
-                        value = _difference(formula, parameters, p, q)
-                        if value < best:
-                            best, winner = value, q
+            else:
+                for k in range(spans[node, 0], spans[node, 1]):
+                    a, b, c = matrix_at(corners, k)
+                    value, q = _best_of_triangle(formula, parameters, p, a, b, c)
+                    if value < best:
+                        best, winner = value, q
+                    for side in range(2 if formula == Formula.DE2000 else 0):
+                        found, low, high = cut_at_hue(corners, k, opposite, _STEP * (side - 0.5))
+                        if found:
+                            q = _least_on_seam(formula, parameters, p, low, high)
+                            value = _difference(formula, parameters, p, q)
+                            if value < best:
+                                best, winner = value, q
+            node, top = pop_node(nodes, bounds, top, best)
         result[i, 0], result[i, 1], result[i, 2] = winner
 
 

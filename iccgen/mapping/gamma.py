@@ -10,7 +10,7 @@ from iccgen.color.lab import lch_to_lab
 from iccgen.gamut.mesh import Gamut
 from iccgen.gamut.outlines import GreyLine
 from iccgen.mapping.base import Mapping
-from iccgen.mapping.radial import hue_of, polar
+from iccgen.mapping.radial import above_floor, hue_of, polar
 from iccgen.mapping.reach import steady_reach
 
 FocalCurve: TypeAlias = tuple[Array, Array]
@@ -69,6 +69,7 @@ class GammaCompression(Mapping):
         self._greys = GreyLine.of(destination)
 
     def move(self, lab: Array) -> Array:
+        lab = above_floor(lab, self.source, self.destination)
         origin = self._greys.well_inside(np.interp(lab[:, 0], *self.focus))
         radius, outward = polar(lab - origin)
         limit = steady_reach(self.shells[1], origin, outward)

@@ -7,7 +7,7 @@ import numpy as np
 from iccgen.base.jit import as_rows, in_slices, inner, kernel
 from iccgen.base.types import Array
 from iccgen.gamut.outlines import GreyLine
-from iccgen.gamut.search import box_bound, nearest_on_edge, new_stack, push_children
+from iccgen.gamut.search import box_bound, nearest_on_edge, new_stack, pop_node, push_children
 from iccgen.gamut.tree import Vector, along, vector_at
 from iccgen.mapping.base import Mapping
 from iccgen.mapping.hue_planes import GREY, box_meets_hue, cut_at_hue
@@ -61,22 +61,21 @@ def _nearest_rows(
             continue
         outward = 0.0, point[1] / chroma, point[2] / chroma
         best = math.inf
-        nodes[0], bounds[0], top = 1, 0.0, 1
-        while top:
-            top -= 1
-            node = nodes[top]
-            if bounds[top] >= best:
-                continue
+        node, top = 1, 0
+        while node:
             if 2 * node < len(boxes):
                 left = _bound(boxes, 2 * node, point, outward)
                 right = _bound(boxes, 2 * node + 1, point, outward)
                 top = push_children(nodes, bounds, top, node, left, right)
-                continue
-            for k in range(spans[node, 0], spans[node, 1]):
-                found, low, high = cut_at_hue(corners, k, outward, 0.0)
-                if not found:
-                    continue
-                distance, t = nearest_on_edge(along(low, point, -1.0), along(high, point, -1.0))
-                if distance < best:
-                    best = distance
-                    result[i, 0], result[i, 1], result[i, 2] = along(low, along(high, low, -1.0), t)
+            else:
+                for k in range(spans[node, 0], spans[node, 1]):
+                    found, low, high = cut_at_hue(corners, k, outward, 0.0)
+                    if not found:
+                        continue
+                    distance, t = nearest_on_edge(along(low, point, -1.0), along(high, point, -1.0))
+                    if distance < best:
+                        best = distance
+                        result[i, 0], result[i, 1], result[i, 2] = along(
+                            low, along(high, low, -1.0), t
+                        )
+            node, top = pop_node(nodes, bounds, top, best)

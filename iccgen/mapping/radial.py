@@ -21,6 +21,14 @@ def polar(offsets: Array) -> tuple[Array, Array]:
     return lengths, directions
 
 
+def above_floor(lab: Array, *gamuts: Gamut) -> Array:
+    """The colours, with those darker than all the gamuts raised to the darkest of them.
+
+    A ray to such a colour would pass beside a tinted black, and end lighter than black does.
+    """
+    return np.maximum(lab, [min(gamut.vertices[:, 0].min() for gamut in gamuts), -np.inf, -np.inf])
+
+
 class HueCurve:
     """A smoothed function of hue, from its values at whole degrees."""
 

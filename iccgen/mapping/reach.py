@@ -7,7 +7,7 @@ import numpy as np
 from iccgen.base.jit import as_rows, in_slices, inner, kernel
 from iccgen.base.types import Array
 from iccgen.gamut.mesh import Gamut
-from iccgen.gamut.search import crossing, new_stack, push_children
+from iccgen.gamut.search import crossing, new_stack, pop_node, push_children
 from iccgen.gamut.tree import Vector, along, dot, matrix_at, times, vector_at
 
 STEEPEST = 10.0
@@ -84,24 +84,21 @@ def _steady_rows(
     for i in range(len(origins)):
         origin, step = vector_at(origins, i, 0), vector_at(steps, i, 0)
         best = 0.0
-        nodes[0], bounds[0], top = 1, -math.inf, 1
-        while top:
-            top -= 1
-            node = nodes[top]
-            if -bounds[top] <= best:
-                continue
+        node, top = 1, 0
+        while node:
             if 2 * node < len(boxes):
                 left = _box_score(boxes, 2 * node, origin, step)
                 right = _box_score(boxes, 2 * node + 1, origin, step)
                 top = push_children(nodes, bounds, top, node, -left, -right)
-                continue
-            for k in range(spans[node, 0], spans[node, 1]):
-                t = crossing(corners, k, origin, step)
-                if t < math.inf:
-                    best = max(best, t)
-                start = vector_at(corners, k, 6)
-                for column in range(0, 9, 3):
-                    end = vector_at(corners, k, column)
-                    offset, edge = along(start, origin, -1.0), along(end, start, -1.0)
-                    best, start = max(best, _edge_score(offset, edge, step)), end
+            else:
+                for k in range(spans[node, 0], spans[node, 1]):
+                    t = crossing(corners, k, origin, step)
+                    if t < math.inf:
+                        best = max(best, t)
+                    start = vector_at(corners, k, 6)
+                    for column in range(0, 9, 3):
+                        end = vector_at(corners, k, column)
+                        offset, edge = along(start, origin, -1.0), along(end, start, -1.0)
+                        best, start = max(best, _edge_score(offset, edge, step)), end
+            node, top = pop_node(nodes, bounds, top, -best)
         result[i] = best

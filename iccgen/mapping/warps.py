@@ -104,7 +104,9 @@ def toward_cusps(source: Gamut, destination: Gamut) -> Transform:
     def warp(lab: Array) -> Array:
         hue, chroma, moved = hue_of(lab), np.hypot(lab[:, 1], lab[:, 2]), lab.copy()
         moved[:, 0] += np.minimum(chroma / full(hue), 1) * rise(hue)
-        pull = _PULL * _how_far_out(destination, moved, 25) * np.minimum(chroma / 20, 1)
+        pull = (
+            _PULL * _how_far_out(destination, moved, 25) * np.minimum(1.5 * chroma / full(hue), 1)
+        )
         moved[:, 0] += pull * (level(hue) - moved[:, 0])
         return moved
 

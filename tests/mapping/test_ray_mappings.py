@@ -118,6 +118,12 @@ def test_an_images_own_gamut_keeps_more_of_its_chroma():
     assert chroma(own).mean() > 1.05 * chroma(general).mean()
 
 
+@pytest.mark.parametrize("spec", ["gamma", "gamma:focal=ild", "focal", "cusp", "saturation"])
+def test_colours_below_a_tinted_black_become_that_black(spec):
+    toy = gamut_of("toy")
+    assert make_mapping(spec, toy, toy)(toy.black - [10, 0, 0]) == pytest.approx(toy.black, abs=0.2)
+
+
 def test_a_steady_reach_is_exact_except_where_rays_graze():
     origins = np.linspace([1, 0, 0], [99.9, 0, 0], 2000)
     srgb, step = gamut_of("srgb"), origins[1, 0] - origins[0, 0]

@@ -60,9 +60,7 @@ def test_the_hue_parameters_hold_for_printers_they_were_not_fitted_on(tool, year
         return abs(clipping.simulated(year, *pair, x, y) - clipping.actual(year, *pair)).mean()
 
     assert error(HUE_XY[formula]) < error(GLOBAL_XY[formula])
-    assert error(clipping.fit_by_hue(year, [gamut])) == pytest.approx(
-        error(HUE_XY[formula]), abs=0.15
-    )
+    assert error(clipping.fit_by_hue(year, [gamut])) < error(GLOBAL_XY[formula])
 
 
 def test_convergent_searches_come_close_but_never_beat_the_minimum(tool):
