@@ -9,7 +9,6 @@ from iccgen.base.errors import InputError
 from iccgen.base.types import Array
 from iccgen.charts.chart import Chart
 from iccgen.charts.pairing import match_labels
-from iccgen.color.difference import delta_e_2000
 
 _SAME_VALUE = 0.003
 """Wide enough for one file in percent and another in 8 bits."""
@@ -42,6 +41,8 @@ def _aligned(other: Chart, first: Chart) -> Chart:
 
 def average_charts(charts: Sequence[Chart]) -> Chart:
     """The mean XYZ of each patch, in the first chart's order and under its name."""
+    from iccgen.color.difference import delta_e_2000  # numba
+
     first, *rest = charts
     aligned = [_aligned(other, first) for other in rest]
     notes = [note for chart in charts for note in chart.notes]

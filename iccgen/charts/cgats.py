@@ -23,6 +23,7 @@ _CELL = {
     )
     for separator in "\t;,"
 }
+_END = re.compile(r'(?i)[\s"]*+END_DATA[\s";,]*+(#.*)?')
 _CUT_OFF = "The file is cut off; export or copy it again."
 _MAX_KEYWORD = 10_000
 
@@ -72,7 +73,7 @@ def _content(text: str, file: str, unit: str) -> _Lines:
 
 
 def _is_end(line: str) -> bool:
-    return line.strip().lstrip('"')[:8].upper() == "END_DATA"
+    return bool(_END.fullmatch(line))
 
 
 def _read_format(table: Table, rest: list[str], lines: _Lines, budget: Budget) -> str:

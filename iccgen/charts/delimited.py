@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from iccgen.base.errors import InputError
+from iccgen.base.limits import MAX_CHART_COLUMNS
 from iccgen.charts.columns import find_layout
 from iccgen.charts.table import Budget, Table, parse_number, quoted, split_lines
 
@@ -27,7 +28,7 @@ def _rows(lines: list[str], separator: str, file: str, unit: str) -> Iterator[_R
     try:
         for row in reader:
             cells = [cell.strip().strip('"') for cell in row]
-            cells = [c[2:] if c.startswith('="') else c for c in cells]  # Excel's forced text
+            cells = [cell.removeprefix('="') for cell in cells]  # Excel's forced text
             while cells and not cells[-1]:
                 cells.pop()
             if len(cells) == 1 and cells[0].count(separator) > 1 and separator != " ":
@@ -59,12 +60,14 @@ def _find_start(lines: list[str], file: str, unit: str) -> tuple[str, int, bool]
         data_rows = 0
         try:
             for number, cells in islice(_rows(lines, separator, file, unit), _HEAD_ROWS):
-                cells = cells[:2000]
+                cells = cells[:MAX_CHART_COLUMNS]
                 numbers = _count_numbers(cells)
                 numeric = numbers >= max(3, len(cells) - 2)
-                score = (_header_score(cells), numbers if numeric and not data_rows else 0)
+                could_be_header = len(cells) - numbers >= 2 or numbers >= 10
+                named = _header_score(cells) if could_be_header else 0
+                score = (named, numbers if numeric and not data_rows else 0)
                 if score > best:
-                    best, start = score, (separator, number, score[0] > 0)
+                    best, start = score, (separator, number, named > 0)
                 data_rows += numeric
                 if data_rows > 10:
                     break
@@ -78,13 +81,14 @@ def _is_remark(cells: list[str], numeric: list[int], first: bool) -> bool:
     label = next(cell for cell in cells if cell)
     if label.startswith("#") and not re.fullmatch(r"#[\w/!?]+", label):
         return True
-    if any(_NOT_A_NUMBER.fullmatch(cell) for cell in cells):
+    if all(parse_number(cell) is None for cell in reversed(cells)):
+        failed = any(_NOT_A_NUMBER.fullmatch(cell) for cell in cells)
+        return not failed and (first or sum(map(bool, cells)) <= 2)
+    if not _SUMMARY.fullmatch(label[:100]):
         return False
-    if not _count_numbers(cells):
-        return first or sum(map(bool, cells)) <= 2
     whole = len(cells) > max(numeric, default=0) and all(cells[column] for column in numeric)
     exact = label.lower() in ("total", "sum", "average", "mean")
-    return bool(_SUMMARY.fullmatch(label[:100])) and (exact or not whole)
+    return exact or not whole
 
 
 def _check_last_value(table: Table) -> None:
@@ -109,11 +113,13 @@ def parse_delimited(text: str, budget: Budget, unit: str = "line") -> Table | No
     separator, start, named = found
     table, numeric, width = Table(file, header_place=f"{unit} {start}"), [], 0
     above: list[list[str]] = []
+    previous = start
     for number, cells in _rows(lines, separator, file, unit):
         place = f"{unit} {number}"
         budget.spend(len(table.rows) + 1, len(cells), place)
         if number < start:
             above.append(cells)
+            previous = number
             continue
         if number == start:
             width = len(cells)
@@ -121,6 +127,7 @@ def parse_delimited(text: str, budget: Budget, unit: str = "line") -> Table | No
                 table.columns, numeric = cells, find_layout(cells).numeric
                 continue
             if above and len(above[-1]) == width and not _count_numbers(above[-1]):
+                table.header_place = f"{unit} {previous}"
                 table.columns = above.pop()  # names that we do not know: never guess past them
         if cells == table.columns:
             continue

@@ -8,7 +8,6 @@ from iccgen.base.files import read_bytes
 from iccgen.base.types import PathLike
 from iccgen.charts.average import average_charts
 from iccgen.charts.chart import Chart
-from iccgen.charts.embedded import embedded_chart
 from iccgen.charts.formats import file_readings
 from iccgen.charts.meaning import to_chart
 from iccgen.charts.options import ChartOptions
@@ -17,6 +16,8 @@ from iccgen.icc.profile import is_profile
 
 
 def _from_profile(data: bytes, name: str, options: ChartOptions) -> Chart:
+    from iccgen.charts.embedded import embedded_chart  # numba
+
     chart = embedded_chart(data, name, options)
     if chart is None:
         cure = "Use the measurement file that it was made from."

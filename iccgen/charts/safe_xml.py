@@ -35,6 +35,7 @@ def _events(text: str, file: str, unit: str) -> Iterator[tuple[str, Any]]:
         parser.close()
         yield from parser.read_events()
     except etree.XMLSyntaxError as error:
+        yield from parser.read_events()  # one of our own limits may have been passed first
         raise InputError(
             f"the XML is damaged or cut off ({str(error.msg).partition(', line')[0].strip()[:80]})",
             file=file,

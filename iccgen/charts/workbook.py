@@ -55,8 +55,9 @@ def _sheet_text(sheet: Any, budget: Budget) -> str:
     sheet.reset_dimensions()  # some writers state them wrongly
     lines: list[str] = []
     for row in sheet.iter_rows(values_only=True):
-        lines.append("\t".join(map(_cell_text, row)).rstrip("\t") + "\n")
-        budget.spend(0, len(row), f"sheet {sheet.title}, row {len(lines)}")
+        lines.append("\t".join(map(_cell_text, row)).rstrip("\t") + "\n" if row else "\n")
+        if row:
+            budget.spend(0, len(row), f"sheet {sheet.title}, row {len(lines)}")
         if len(lines) > MAX_CHART_LINES:
             raise over_limit("rows", MAX_CHART_LINES, budget.file)
     return "".join(lines)
