@@ -50,7 +50,7 @@ def _line(
     line = {"color": colour, "width": 2 if dash == "solid" else 1.4, "dash": dash}
     return {
         "x": _numbers(x),
-        "y": _numbers(y, 3),
+        "y": _numbers(y, 4),
         "mode": "lines",
         "line": line,
         "name": name,
@@ -96,19 +96,22 @@ def solid(gamut: Gamut, reference: Gamut | None) -> Figure:
     scene |= {
         "aspectmode": "manual",
         "aspectratio": {"x": 1.15, "y": 1.15, "z": 0.85},
-        "camera": {"eye": {"x": 1.55, "y": 0.85, "z": 0.5}, "center": {"x": 0, "y": 0, "z": -0.12}},
+        "camera": {"eye": {"x": 1.8, "y": 0.25, "z": 0.5}, "center": {"x": 0, "y": 0, "z": -0.16}},
     }
     return _figure(data, scene=scene, dragmode="turntable", margin=dict.fromkeys("lrtb", 0))
 
 
 def slice_figures(cuts: list[Slice]) -> list[Figure]:
-    """All on one scale, so that they can be compared."""
-    runs = [run for cut in cuts if cut.of_hue for run in cut.outline + cut.reference]
-    reach = max([10.0, *(float(run[:, 0].max()) for run in runs)]) + 5
-    return [_slice(cut, reach) for cut in cuts]
+    """Slices of one kind share a scale, so that they can be compared."""
+    spans = {}
+    for of_hue in (True, False):
+        runs = [run for cut in cuts if cut.of_hue == of_hue for run in cut.outline + cut.reference]
+        points = np.vstack([np.zeros((1, 2)), *runs])
+        spans[of_hue] = np.column_stack([points.min(axis=0) - 5, points.max(axis=0) + 5])
+    return [_slice(cut, *map(_numbers, spans[cut.of_hue])) for cut in cuts]
 
 
-def _slice(cut: Slice, reach: float) -> Figure:
+def _slice(cut: Slice, across: list[float | None], up: list[float | None]) -> Figure:
     outline, reference = _joined(cut.outline, 2), _joined(cut.reference, 2)
     shafts = _joined(list(cut.arrows), 2)
     heads = {
@@ -127,13 +130,10 @@ def _slice(cut: Slice, reach: float) -> Figure:
     ]
     data = [trace | {"hoverinfo": "x+y"} for trace in data]
     if cut.of_hue:
-        return _figure(
-            data, xaxis=_axis("C*", range=[-4, reach]), yaxis=_axis("L*", range=[-3, 103])
-        )
-    span = [-reach, reach]
-    xaxis = _axis("a*", range=span, constrain="domain")
+        return _figure(data, xaxis=_axis("C*", range=across), yaxis=_axis("L*", range=[-3, 103]))
+    xaxis = _axis("a*", range=across, constrain="domain")
     return _figure(
-        data, xaxis=xaxis, yaxis=_axis("b*", range=span, scaleanchor="x", constrain="domain")
+        data, xaxis=xaxis, yaxis=_axis("b*", range=up, scaleanchor="x", constrain="domain")
     )
 
 
@@ -170,12 +170,12 @@ def patch_map(fit: Fit, gaps: list[Gap]) -> Figure:
         "marker": {"size": 19, "color": "#ffffffdd", "line": {"color": _INK, "width": 1.5}},
         "hoverinfo": "skip",
     }
-    data = [patches | hover | {"marker": marker}, numbered]
+    data: list[Figure] = [patches | hover | {"marker": marker}, numbered]
     return _figure(data, xaxis=_axis("a*"), yaxis=_axis("b*", scaleanchor="x"))
 
 
 def table_errors(tables: dict[str, TableError]) -> Figure:
-    shares = np.concatenate([np.arange(1, 99), np.linspace(99, 100, 11)])
+    shares: Array = np.concatenate([np.arange(1.0, 99), np.linspace(99, 100, 11)])
     data = [
         _line(
             shares,

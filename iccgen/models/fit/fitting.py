@@ -42,6 +42,8 @@ class Fit:
     """Of each patch against a model that saw neither it nor its repeats."""
     predicted_lab: Array
     """On the scale of `chart.lab`."""
+    cross_validated_lab: Array
+    """Likewise, as predicted without the patch."""
     outliers: tuple[int, ...] = ()
     """The patches that were left out as misread."""
     warnings: tuple[str, ...] = ()
@@ -97,6 +99,52 @@ def _table(chart: Chart, nodes: Array, lab: Array, misread: Array) -> Transform:
     return anchored_table(nodes, white_at_zero=chart.space.startswith("CMY"), black=black)
 
 
+@dataclass(frozen=True, eq=False)
+class _Choice:
+    name: str
+    forward: Transform
+    held_out: Array
+    """Relative Lab for each merged patch."""
+
+
+def _matrix_choice(patches: Patches, kept: Array) -> _Choice:
+    forward = fit_shaper_matrix(patches.device[kept], patches.lab[kept])
+    held_out = held_out_by_folds(fit_shaper_matrix, patches.device, patches.lab, kept)
+    return _Choice("shaper + matrix", forward, held_out)
+
+
+def _with_errors(
+    chart: Chart, choice: _Choice, white: Array, rows: Array, misread: Array, warnings: list[str]
+) -> Fit:
+    """Printers are compared with their readings as measured, displays relative to white."""
+
+    def as_chart_lab(xyz: Array) -> Array:
+        if chart.kind == "printer":
+            return xyz_to_lab(xyz)
+        return xyz_to_lab(
+            chart.to_relative(xyz, chart.white_xyz if chart.is_white.any() else white)
+        )
+
+    measured = as_chart_lab(chart.xyz)
+    predicted = as_chart_lab(_to_measured(chart, choice.forward(chart.device), white))
+    held_out = as_chart_lab(_to_measured(chart, choice.held_out[rows], white))
+    errors, outliers = delta_e_2000(held_out, measured), tuple(np.flatnonzero(misread).tolist())
+    named = [judging.misread_warning(chart, outliers, errors)] if outliers else []
+    return Fit(
+        chart,
+        choice.name,
+        choice.forward,
+        white / white[1] if chart.kind == "display" else white,
+        delta_e_2000(predicted, measured),
+        errors,
+        predicted,
+        held_out,
+        outliers,
+        (*warnings, *named),
+        choice.forward if isinstance(choice.forward, ShaperMatrix) else None,
+    )
+
+
 def _fit(chart: Chart, model: str, force: bool) -> Fit:
     warnings = _warnings_or_refusal(chart, judging.faults_of_layout(chart), force)
     rough = rough_white(chart)
@@ -104,65 +152,32 @@ def _fit(chart: Chart, model: str, force: bool) -> Fit:
     patches = merge_repeats(chart.device, lab)
     best = _best_residual_model(chart, patches)
     rows, kept = patches.of_reading, ~best.ignored
-    misread = best.ignored[rows]
-    faults = judging.faults_of_readings(
-        chart, lab, best.held_out[rows], best.physical(chart.device), misread
-    )
+    misread, stiff = best.ignored[rows], best.physical(chart.device)
+    faults = judging.faults_of_readings(chart, lab, best.held_out[rows], stiff, misread)
     warnings += _warnings_or_refusal(chart, faults, force)
 
+    # Only now is it known which readings of white can be trusted.
     nodes = best.nodes(_NODES[chart.channels])
     corner = (0 if chart.space.startswith("CMY") else -1,) * chart.channels
-    modelled, whites = _to_measured(chart, nodes[corner], rough), chart.is_white & ~misread
-    faults = judging.faults_of_white(chart, modelled, chart.xyz[whites])
-    warnings += _warnings_or_refusal(chart, faults, force)
-    white = chart.xyz[whites].mean(axis=0) if whites.any() else modelled
-    lab = relative_lab(chart, white)
-    patches = replace(patches, lab=_rewhitened(chart, patches.lab, rough, white))
-    name, held_out = best.name, _rewhitened(chart, best.held_out, rough, white)
-
-    forward: Transform
-    shaper = None
-    if model == "matrix":
-        name = "shaper + matrix"
-        forward = shaper = fit_shaper_matrix(patches.device[kept], patches.lab[kept])
-        held_out = held_out_by_folds(fit_shaper_matrix, patches.device, patches.lab, kept)
-    else:
-        cubic = held_out_by_folds(fit_polynomial, patches.device, patches.lab, kept)
-        if model == "polynomial" or _score(cubic, patches) < 0.95 * _score(held_out, patches):
-            polynomial = fit_polynomial(patches.device[kept], patches.lab[kept])
-            name, held_out, nodes = polynomial.name, cubic, polynomial.nodes(len(nodes))
-        else:
-            nodes = _rewhitened(chart, nodes, rough, white)
-        forward = _table(chart, nodes, lab, misread)
-
-    def errors_of(predicted: Array) -> Array:
-        """Printers are compared as measured, displays relative to their white."""
-        if chart.kind == "display":
-            return delta_e_2000(predicted, lab)
-        return delta_e_2000(xyz_to_lab(_to_measured(chart, predicted, white)), chart.lab)
-
-    predicted, cross_validated = forward(chart.device), errors_of(held_out[rows])
-    outliers = tuple(np.flatnonzero(misread).tolist())
-    if outliers:
-        warnings.append(judging.misread_warning(chart, outliers, cross_validated))
-    as_chart = replace(chart, xyz=_to_measured(chart, predicted, white))
-    if chart.kind == "display":
-        scale = chart.white_xyz if chart.is_white.any() else white
-        predicted_lab, white = relative_lab(as_chart, scale), white / white[1]
-    else:
-        predicted_lab = as_chart.lab
-    return Fit(
-        chart,
-        name,
-        forward,
-        white,
-        errors_of(predicted),
-        cross_validated,
-        predicted_lab,
-        outliers,
-        tuple(warnings),
-        shaper,
+    modelled, whites = (
+        _to_measured(chart, nodes[corner], rough),
+        chart.xyz[chart.is_white & ~misread],
     )
+    warnings += _warnings_or_refusal(chart, judging.faults_of_white(chart, modelled, whites), force)
+    white = whites.mean(axis=0) if len(whites) else modelled
+    patches = replace(patches, lab=_rewhitened(chart, patches.lab, rough, white))
+
+    if model == "matrix":
+        return _with_errors(chart, _matrix_choice(patches, kept), white, rows, misread, warnings)
+    name, held_out = best.name, _rewhitened(chart, best.held_out, rough, white)
+    cubic = held_out_by_folds(fit_polynomial, patches.device, patches.lab, kept)
+    if model == "polynomial" or _score(cubic, patches) < 0.95 * _score(held_out, patches):
+        polynomial = fit_polynomial(patches.device[kept], patches.lab[kept])
+        name, held_out, nodes = polynomial.name, cubic, polynomial.nodes(len(nodes))
+    else:
+        nodes = _rewhitened(chart, nodes, rough, white)
+    choice = _Choice(name, _table(chart, nodes, relative_lab(chart, white), misread), held_out)
+    return _with_errors(chart, choice, white, rows, misread, warnings)
 
 
 def fit_chart(

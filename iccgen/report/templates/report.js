@@ -14,7 +14,7 @@ function draw(figure) {
       return null;
     }
     // Plotly fits a scene to its height, so a narrow page must stand further back.
-    const back = Math.max(1, (1.3 * plot.clientHeight) / plot.clientWidth);
+    const back = Math.max(1, (1.35 * plot.clientHeight) / plot.clientWidth);
     for (const axis of "xyz") layout.scene.camera.eye[axis] *= back;
   }
   return Plotly.newPlot(plot, data, layout, config);
