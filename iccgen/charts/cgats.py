@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from iccgen.base.errors import InputError
-from iccgen.charts.table import Budget, Table, parse_number, quoted, split_lines
+from iccgen.charts.table import Budget, Table, over_limit, parse_number, quoted, split_lines
 
 _MARKER = re.compile(r"""^[ \t"']*+BEGIN_DATA""", re.IGNORECASE | re.MULTILINE)
 _FIRST_LINE = re.compile(r"""[\s"']*+(CTI[123]|CGATS|ISO ?28178|ISO ?12642|IT8\.7|ECI2002)""")
@@ -26,6 +26,8 @@ _CELL = {
 _END = re.compile(r'(?i)[\s"]*+END_DATA[\s";,]*+(#.*)?')
 _CUT_OFF = "The file is cut off; export or copy it again."
 _MAX_KEYWORD = 10_000
+_MAX_KEYWORDS = 2000
+_MAX_TABLES = 1000
 
 _Lines = Iterator[tuple[str, str]]
 
@@ -195,11 +197,15 @@ def parse_cgats(text: str, budget: Budget, unit: str = "line") -> list[Table]:
                 )
             _read_rows(table, separator, lines, budget, place)
             tables.append(table)
+            if len(tables) > _MAX_TABLES:
+                raise over_limit("tables", _MAX_TABLES, file, place)
             table = Table(file)
         elif first.startswith("BEGIN_"):
             _skip_block(first.removeprefix("BEGIN_"), lines, file, place)
         elif not rest and not table.title and not table.keywords:
             table.title = first
+        elif len(table.keywords) > _MAX_KEYWORDS:
+            raise over_limit("keywords", _MAX_KEYWORDS, file, place)
         elif len(earlier := table.keywords.get(first, "")) < _MAX_KEYWORD:
             table.keywords[first] = f"{earlier}\n{' '.join(rest)}".strip()
     if not tables or table.columns or table.title == "CAL":

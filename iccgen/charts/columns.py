@@ -24,6 +24,7 @@ _SYNONYMS = {"LV": "Y", "LUMINANCE": "Y", "LUM": "Y", "HAB": "h", "CAB": "C"}
 _ONE_CHANNEL = {"GRAY": "GRAYW GRAY GREY", "K": "GRAYK K BLACK 1CLR1"}
 _MORE_INKS = re.compile(r"[OGV]|ORANGE|GREEN|VIOLET|L[CMK]|LIGHT(CYAN|MAGENTA|BLACK)|SPOT\d*")
 _NUMBERED_INK = re.compile(r"(?:[2-9A-F]CLR|1[0-5]CLR|PC[2-9]|MCH[2-9A-F]|INK)_?\d+|CMY\w\w+_\w+")
+_PART = re.compile(r"(XYZ|LAB|RGB|CMYK)?[XYZLABRGCMK]")
 _BAND = re.compile(
     r"(?:SPECTRAL|SPECTRUM|SPECT?|REFL(?:ECTANCE)?|NM|WL|LAMBDA|Λ|PCT|DEC|[RSTLX]|[\W_])*+"
     r"(\d{3,4}(?:[.,]\d+)?)[\s_]*(?:NM)?"
@@ -42,6 +43,8 @@ class Layout:
     """Wavelength and column, by rising wavelength."""
     id: int | None = None
     location: int | None = None
+    strays: list[int] = field(default_factory=list)
+    """Columns named like part of a colour or device value, whose other parts are missing."""
     problem: str | None = None
     """Why the names cannot be trusted."""
 
@@ -152,5 +155,7 @@ def find_layout(columns: Sequence[str]) -> Layout:
         layout.groups.pop("CMY", None)
     _take_inks(names, keys, layout)
     _take_one_channel(keys, layout)
+    spare = sorted(keys.keys() - set(layout.numeric))
+    layout.strays = [column for column in spare if _PART.fullmatch(keys[column].upper())]
     layout.id, layout.location = _find(keys, _ID), _find(keys, _LOCATION)
     return layout

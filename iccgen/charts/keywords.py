@@ -19,7 +19,7 @@ _CLASSES: dict[str, _Kind] = {
     "SCANNER": "input",
     "CAMERA": "input",
 }
-_NAMED_LIGHT = r"\b(D[567][05]|FL?\d{1,2}|[ACE])\b"
+_NAMED_LIGHT = r"(?<!N/)\b(D[567][05]|FL?\d{1,2}|[ACE])\b"
 _CONDITION_KEYS = (
     "MEASUREMENT_CONDITION",
     "MEASUREMENT_SOURCE",

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from typing import Any
 
 from lxml import etree
@@ -63,7 +64,8 @@ def stream_elements(text: str, records: Collection[str], file: str, unit: str) -
             if held > _MAX_HELD_ELEMENTS:
                 raise over_limit("XML elements beside its patches", _MAX_HELD_ELEMENTS, file)
             continue
-        element.tag = re.split("[}:]", element.tag)[-1] or "unnamed"
+        with suppress(ValueError):  # the parser reports a bad name only when it closes
+            element.tag = element.tag.rpartition("}")[2]
         before = held_at_start.pop()
         if not held_at_start:
             root = element

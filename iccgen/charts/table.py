@@ -17,6 +17,7 @@ _GROUPED = re.compile(r"[-+]?[0-9]{1,3}([,.' ])[0-9]{3}(?:\1[0-9]{3})*+(?!\1)[.,
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _DECIMAL = re.compile(r"^-?[0-9]++[.,][0-9]++$", re.MULTILINE)
 _SPELLINGS = str.maketrans("−–\u00a0\u202f’", "--  '")
+_SPELLINGS |= {0xFEE0 + code: code for code in range(33, 127)}  # full-width forms
 _MAX_LINE = 100 * MAX_CHART_COLUMNS
 _LARGEST = 1e12
 

@@ -106,6 +106,12 @@ def _table_readings(table: Table, options: ChartOptions) -> list[Readings]:
         )
     if not layout.numeric:
         return []
+    has_colours = bool(layout.bands or layout.groups.keys() & set(COLOUR_GROUPS))
+    has_device = bool(layout.groups.keys() - set(COLOUR_GROUPS))
+    if len(layout.strays) >= 2 and has_device and not has_colours:
+        names = quoted(" ".join(table.columns[column] for column in layout.strays))
+        cause = f"a column is missing: {names} is not a whole colour or device value"
+        raise InputError(cause, file=table.file, place=table.header_place, cure=NAME_COLUMNS)
     if table.skipped:
         more = f" and {len(table.skipped) - 1} more" if len(table.skipped) > 1 else ""
         notes += (f"passed over as not a patch: {table.skipped[0]}{more}",)

@@ -74,12 +74,14 @@ def test_a_csv_cut_off_within_a_row_is_refused():
         (CXF.replace("<cc:L>", "<cc:L>x", 1), "line 5: ColorCIELab has 'x"),
         (CXF.replace(small.LABS[3], ""), "line 8: the patch lacks the reading"),
         ("<html></html>", "not CxF"),
+        (CXF.replace("cc:Creator", "cc:1"), "line 3: the XML is damaged"),
+        ("R,G,B,X,Y\n1,1,1,5,5\n", "line 1: a column is missing: 'X Y'"),
         ("LUT_3D_SIZE 2\n0 0 0\n", "is a LUT"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), "old .xls"),
         (small.profile(targ=small.text_tag(TI3[:900])), r"tag targ, line \d+: .*cut off"),
         (small.profile(CxF=b"ZXML" + bytes(8) + zlib.compress(b"x" * 99)[:-6]), "tag CxF: .*cut"),
     ],
-    ids=range(15),
+    ids=range(17),
 )
 def test_the_cause_is_named(content, message):
     assert_refused(content, message)
@@ -165,6 +167,8 @@ OVERSIZED = {
     "more lines": lambda: "a\n" * 5_000_000,
     "more characters": lambda: "1," * 5_000_000,
     "more columns": lambda: TI3.replace("XYZ_Z", "XYZ_Z" + " x" * 5000),
+    "more tables": lambda: TI3 + "BEGIN_DATA\nEND_DATA\n" * 100_000,
+    "more keywords": lambda: "".join(f"K{n} 1\n" for n in range(500_000)) + TI3,
     "more XML depth": lambda: "<CxF>" + "<a>" * 100_000,
     "more XML elements than": lambda: "<CxF>" + "<a/>" * 6_000_000,
     "more XML elements beside": lambda: "<CxF>" + "<a/>" * 1_000_000,

@@ -74,6 +74,7 @@ CSV_FORMS = {
     "a footer": lambda text: text + "Average,127,127,127,30,30,30\nExported by Anna\n",
     "a further column": each_line(lambda line: line + ',"note, with\na line end"'),
     "columns reversed": each_line(lambda line: ",".join(line.split(",")[::-1])),
+    "full-width digits": lambda text: text.replace("255", "２５５"),
     "no header": lambda text: text.partition("\n")[2],
 }
 
