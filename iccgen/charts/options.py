@@ -66,8 +66,3 @@ class ChartOptions:
                 raise InputError(f"{flag} must be a positive number, not {scale}")
         if self.device_zero and not 0 < self.device_zero < (self.device_scale or 0):
             raise InputError("--device-scale must rise, as in 16-235")
-
-    @property
-    def files(self) -> tuple[str | os.PathLike[str], ...]:
-        """The further inputs, which no output may replace."""
-        return (*self.average, *([self.device_values] if self.device_values else []))
