@@ -172,7 +172,7 @@ def _first_guess(device: Array, lab: Array, additive: bool) -> PhysicalFit:
     firmness = np.full(primaries.size, 4.0 if additive else 80.0)
     prior = np.diag(np.concatenate([np.full(split, 0.1), firmness, [10.0]]))
     steps, turns = (np.diff(np.eye(_KNOTS), order, axis=0) for order in (1, 2))
-    bending, stiffness = steps.T @ steps + 4 * turns.T @ turns, 1 if additive else 10
+    bending, stiffness = steps.T @ steps + 4 * turns.T @ turns, 1 if channels < 4 else 10
     prior[:split, :split] += np.kron(np.eye(channels), stiffness * bending)
     return PhysicalFit(Physical(additive, channels, start), start, prior)
 

@@ -33,11 +33,11 @@ _MOST_ROUNDS = 7
 
 
 def _sites(model: Physical, device: Array) -> Sites:
-    values = device
+    # Where a channel has no more effect the residual must stand still too, or it would fold.
+    values = model.amounts(device) if model.channels < 4 else device
     if model.additive:
-        # Where a channel gives no more light the residual must stand still too, or it would fold.
         low, high = 0.01**0.4, 1.01**0.4
-        values = ((model.amounts(device) + 0.01) ** 0.4 - low) / (high - low)
+        values = ((values + 0.01) ** 0.4 - low) / (high - low)
     return Sites(values, model(device), driven=model.channels == 3 and not model.additive)
 
 
