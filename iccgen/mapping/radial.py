@@ -42,9 +42,10 @@ class HueCurve:
 
 
 def filled_cusps(gamut: Gamut) -> Array:
-    """The cusp at each whole degree, or a middle grey where the gamut has no such hue."""
+    """The cusp at each whole degree, or a middle grey where the gamut has no chroma there."""
     found = cusps(gamut)
-    return np.where(np.isnan(found), [0.5 * (gamut.white[0] + gamut.black[0]), 0, 0], found)
+    colored = np.hypot(found[:, 1:2], found[:, 2:]) > 0.5
+    return np.where(colored, found, [0.5 * (gamut.white[0] + gamut.black[0]), 0, 0])
 
 
 def cusp_lightness(gamut: Gamut) -> HueCurve:
