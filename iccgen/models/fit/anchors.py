@@ -11,7 +11,7 @@ _WHITE_REACH = 0.3
 _BLACK_REACH = 25.0
 """In ΔE76 from black."""
 _GREY_SLOPES = (0.5, 10.0, 30.0, 60.0)
-"""Ever firmer floors for the rise of greys, in L* per full scale, away from black."""
+"""Ever firmer floors for the rise of greys, in L* per full scale. A display starts off level."""
 
 
 def _fade(distance: Array) -> Array:
@@ -19,11 +19,11 @@ def _fade(distance: Array) -> Array:
     return np.asarray((1 - np.minimum(distance, 1) ** 2) ** 2)[..., None]
 
 
-def _order_greys(nodes: Array, slope: float) -> None:
+def _order_greys(nodes: Array, slope: float, toe: float) -> None:
     """Make L* rise along the diagonal, by a change that fades out away from it."""
     size, channels = len(nodes), nodes.ndim - 1
     steps = np.linspace(0, 1, size)
-    floor = slope * steps**2 / (steps + 0.1)
+    floor = slope * steps**2 / (steps + toe)
     greys = nodes[(np.arange(size),) * channels][:, 0]
     rises = np.diff(np.minimum(np.maximum.accumulate(greys - floor), 100 - floor[-1]) + floor)
     for _ in range(3):
@@ -59,7 +59,7 @@ def anchored_table(nodes: Array, *, white_at_zero: bool, black: Array | None) ->
         return CubicTable(nodes)
     greys = np.repeat(np.linspace(0, 1, 1024)[:, None], channels, axis=1)
     for slope in _GREY_SLOPES:
-        _order_greys(rising, slope)
+        _order_greys(rising, slope, toe=1e-9 if black is None else 0.1)
         table = CubicTable(nodes)
         if (np.diff(table(1 - greys if white_at_zero else greys)[:, 0]) > 0).all():
             break

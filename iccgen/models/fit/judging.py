@@ -21,6 +21,7 @@ _CORNER_NAMES = {
 _POOR_ERROR = 2.0
 _MOST_MISREAD = 0.05
 _SHORTEST_STRIP = 5
+_LONGEST_RAMP = 12
 _MOST_DRIFT = 0.05
 _NAMED = 12
 
@@ -122,6 +123,18 @@ def _shifted_strip(chart: Chart, lab: Array, expected: Array, misread: Array) ->
     return None
 
 
+def _disturbed_stretch(errors: Array, misread: Array) -> slice | None:
+    """Misread patches close together, with poorly predicted ones between them."""
+    rows = np.flatnonzero(misread)
+    for group in np.split(rows, np.flatnonzero(np.diff(rows) > _LONGEST_RAMP) + 1):
+        if len(group) >= max(3, 0.5 * len(rows)):
+            stretch = slice(group[0], group[-1] + 1)
+            between = errors[stretch][~misread[stretch]]
+            if len(between) > 3 and np.median(between) > 3 * np.median(errors):
+                return stretch
+    return None
+
+
 def faults_of_readings(
     chart: Chart, lab: Array, held_out: Array, physical: Array, misread: Array
 ) -> Iterator[Fault]:
@@ -144,6 +157,8 @@ def faults_of_readings(
         yield strip
     elif score > 0.6 * _SHORTEST_STRIP and misread[run].sum() > 0.5 * misread.sum():
         yield _strip_fault(chart, run, 0)
+    elif stretch := _disturbed_stretch(errors, misread):
+        yield _strip_fault(chart, stretch, 0)
     elif misread.sum() > max(4, _MOST_MISREAD * len(lab)) or errors[~misread].mean() > hopeless:
         yield mismatch
     elif errors[~misread].mean() > _POOR_ERROR:

@@ -133,3 +133,11 @@ def test_one_wild_reading_is_left_out(chart, value):
     xyz = chart.xyz.copy()
     xyz[150] = value
     assert fit_chart(replace(chart, xyz=xyz)).outliers == (150,)
+
+
+def test_a_short_shift_along_a_ramp_is_refused():
+    chart = read_chart(shared("bench/inkjet-522.train.ti3"))
+    xyz = chart.xyz.copy()
+    xyz[20:32] = np.roll(xyz[20:32], 1, axis=0)
+    with pytest.raises(InputError, match="shifted"):
+        fit_chart(replace(chart, xyz=xyz))
