@@ -147,11 +147,16 @@ def nearest_points(tree: Tree, points: Array, metric: Array | None) -> Array:
     weights = as_rows(np.reshape(np.eye(3) if metric is None else metric, (-1, 9)), 9)
     if len(weights) not in (1, len(points)):
         raise ValueError(f"{len(weights)} metrics for {len(points)} colours")
+    # Neighbouring colours open the same boxes, which then stay in the processor's cache.
+    cells = (np.fmin(np.fmax(points, -128), 127) + 128).astype(np.uint16) >> 3
+    order = np.argsort(cells[:, 1] << 10 | cells[:, 2] << 5 | cells[:, 0], kind="stable")
     result = np.empty_like(points)
 
-    def work(rows: slice) -> None:
-        own = weights if len(weights) == 1 else weights[rows]
-        _nearest_rows(*tree, points[rows], own, metric is not None, *new_stack(), result[rows])
+    def work(part: slice) -> None:
+        rows = order[part]
+        own, found = weights if len(weights) == 1 else weights[rows], np.empty((len(rows), 3))
+        _nearest_rows(*tree, points[rows], own, metric is not None, *new_stack(), found)
+        result[rows] = found
 
     in_slices(work, len(points))
     return result

@@ -14,7 +14,7 @@ from iccgen.base.types import Array
 
 Vector: TypeAlias = tuple[float, float, float]
 
-_LEAF_SIZE = 3
+_LEAF_SIZE = 6
 _PADDING = 1e-7  # keeps rounding from cutting a corner off a box
 
 
