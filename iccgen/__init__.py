@@ -1,1 +1,91 @@
-"""Verified ICC v4 profiles and LUTs from measurement charts or existing profiles."""
+"""Verified ICC v4 profiles and LUTs from measurement charts or existing profiles.
+
+The names here are the public API. Each is imported on first use, so `import iccgen` is instant.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from iccgen.base.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from iccgen.bake.settings import LinkSettings as LinkSettings
+    from iccgen.base.errors import InputError as InputError
+    from iccgen.charts.chart import Chart as Chart
+    from iccgen.charts.options import ChartOptions as ChartOptions
+    from iccgen.charts.patch_sets import patch_set as patch_set
+    from iccgen.charts.read import read_chart as read_chart
+    from iccgen.color.difference import delta_e_2000 as delta_e_2000
+    from iccgen.gamut.device import device_gamut as device_gamut
+    from iccgen.gamut.image import image_gamut as image_gamut
+    from iccgen.gamut.mesh import Gamut as Gamut
+    from iccgen.jobs.apply import apply as apply
+    from iccgen.jobs.build import build as build
+    from iccgen.jobs.chart import make_chart as make_chart
+    from iccgen.jobs.gamut import measure_gamut as measure_gamut
+    from iccgen.jobs.gamut import open_mapping as open_mapping
+    from iccgen.jobs.inspect import inspect as inspect
+    from iccgen.jobs.link import link as link
+    from iccgen.jobs.lookup import lookup as lookup
+    from iccgen.jobs.results import Result as Result
+    from iccgen.jobs.verify import verify_file as verify_file
+    from iccgen.lutfiles.files import parse_lut as parse_lut
+    from iccgen.mapping.base import Mapping as Mapping
+    from iccgen.mapping.methods import make_mapping as make_mapping
+    from iccgen.models.device import Device as Device
+    from iccgen.models.inking import InkOptions as InkOptions
+    from iccgen.models.loading import LoadedDevice as LoadedDevice
+    from iccgen.models.loading import open_device as open_device
+    from iccgen.pipeline.packed import PackedEvaluator as PackedEvaluator
+    from iccgen.pipeline.pipeline import Pipeline as Pipeline
+    from iccgen.report.pages import write_build_report as write_build_report
+    from iccgen.report.pages import write_gamut_report as write_gamut_report
+    from iccgen.report.pages import write_verify_report as write_verify_report
+
+_HOMES = {
+    "Chart": "charts.chart",
+    "ChartOptions": "charts.options",
+    "Device": "models.device",
+    "Gamut": "gamut.mesh",
+    "InkOptions": "models.inking",
+    "InputError": "base.errors",
+    "LinkSettings": "bake.settings",
+    "LoadedDevice": "models.loading",
+    "Mapping": "mapping.base",
+    "PackedEvaluator": "pipeline.packed",
+    "Pipeline": "pipeline.pipeline",
+    "Result": "jobs.results",
+    "apply": "jobs.apply",
+    "build": "jobs.build",
+    "delta_e_2000": "color.difference",
+    "device_gamut": "gamut.device",
+    "image_gamut": "gamut.image",
+    "inspect": "jobs.inspect",
+    "link": "jobs.link",
+    "lookup": "jobs.lookup",
+    "make_chart": "jobs.chart",
+    "make_mapping": "mapping.methods",
+    "open_mapping": "jobs.gamut",
+    "measure_gamut": "jobs.gamut",
+    "open_device": "models.loading",
+    "parse_lut": "lutfiles.files",
+    "patch_set": "charts.patch_sets",
+    "read_chart": "charts.read",
+    "verify_file": "jobs.verify",
+    "write_build_report": "report.pages",
+    "write_gamut_report": "report.pages",
+    "write_verify_report": "report.pages",
+}
+__all__ = ["__version__", *_HOMES]
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:  # or type checkers would accept any name
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'iccgen' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"iccgen.{_HOMES[name]}"), name)

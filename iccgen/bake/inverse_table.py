@@ -132,7 +132,7 @@ class InverseTable:
 
         in_slices(work, count, 8192)
         # Engines agree on trilinear for Lab tables, but not for XYZ ones.
-        share = 0.0 if self.layout.pcs == "Lab" else 0.5
+        share = 0.0 if self.layout.pcs == "Lab" else 0.7
         places = locate(self.layout.places(lab), self.layout.size, share)
         return Samples(*places, codes, metrics), shown, slopes
 
@@ -157,6 +157,8 @@ class InverseTable:
     def _fitted_nodes(self, nodes: Array, effort: float) -> Array:
         size, along = self.layout.size, self._ramp_colours(effort)
         ramp_weight, bend_weight = (0.5, 0.5) if self.direct.scales_black else (0.1, 0.32)
+        if self.layout.pcs == "XYZ":  # the gamut's faces are node planes, so little overshoots
+            bend_weight /= 4
         groups = [(nodes, 0.05), *self._weighted_colours(nodes, effort), (along, ramp_weight)]
         weights = np.concatenate([np.full(len(lab), weight) for lab, weight in groups])
         samples, shown, slopes = self._sample(np.concatenate([lab for lab, _ in groups]), weights)

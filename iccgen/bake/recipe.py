@@ -12,7 +12,7 @@ from iccgen.models.inking import BlackGeneration, Inking
 
 RECIPE_VERSION = 1
 RECIPE_NOTE = "recipe"
-_COMMENT = "iccgen-recipe:"
+RECIPE_COMMENT = "iccgen-recipe:"
 _COMMENT_WIDTH = 100
 
 
@@ -48,7 +48,7 @@ class Recipe:
         """Short lines for a LUT file. Spaces are escaped, as readers may trim lines."""
         text = self.to_json().replace(" ", "\\u0020")
         starts = range(0, len(text), _COMMENT_WIDTH)
-        return tuple(f"{_COMMENT} {text[i : i + _COMMENT_WIDTH]}" for i in starts)
+        return tuple(f"{RECIPE_COMMENT} {text[i : i + _COMMENT_WIDTH]}" for i in starts)
 
 
 def _reference(content: dict[str, Any]) -> Reference:
@@ -86,8 +86,8 @@ def parse_recipe(text: str, file: str) -> Recipe:
 
 def recipe_in_comments(comments: Sequence[str], file: str) -> Recipe | None:
     parts = [
-        line.strip()[len(_COMMENT) :].strip()
+        line.strip()[len(RECIPE_COMMENT) :].strip()
         for line in comments
-        if line.strip().startswith(_COMMENT)
+        if line.strip().startswith(RECIPE_COMMENT)
     ]
     return parse_recipe("".join(parts), file) if parts else None

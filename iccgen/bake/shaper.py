@@ -23,12 +23,23 @@ def _along_the_greys(device: Device) -> tuple[Array, Array]:
     return np.linalg.solve(matrix, greys.T), matrix
 
 
+def _from_zero(light: Array) -> Array:
+    """A curve eased down to zero in its deepest shadows, and exact from three times its black up.
+
+    The ICC's validator wants curves that run from 0 to 1. A plain profile also has no other place
+    to keep shadows from being crushed against a raised black.
+    """
+    black = light[0]
+    depth = np.clip(1 - (light - black) / np.clip(2 * black, 1e-12, 1 - black), 0, 1)
+    return np.asarray(light - black * depth**2)
+
+
 def shaper_tags(loaded: LoadedDevice, version: int) -> dict[str, bytes]:
     fitted = loaded.fit and loaded.fit.shaper_matrix
     curves, matrix = (fitted.curves, fitted.matrix) if fitted else _along_the_greys(loaded.device)
     letters = "k" if len(curves) == 1 else "rgb"
     tags = {f"{letter}XYZ": encode_xyz(xyz) for letter, xyz in zip(letters, matrix.T, strict=False)}
     for letter, curve in zip(letters, curves, strict=True):
-        rising = np.maximum.accumulate(np.clip(curve, 0, 1))
+        rising = _from_zero(np.maximum.accumulate(np.clip(curve, 0, 1)))
         tags[f"{letter}TRC"] = encode_curve(SampledCurve(rising), version)
     return tags

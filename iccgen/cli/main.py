@@ -1,7 +1,7 @@
 """The entry point: parses arguments, runs one command, and turns errors into exit codes."""
 
 import argparse
-import importlib.util
+import importlib
 import os
 import signal
 import sys
@@ -32,8 +32,6 @@ def make_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"iccgen {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in COMMANDS:
-        if not importlib.util.find_spec(f"iccgen.cli.commands.{name}"):
-            continue
         module = importlib.import_module(f"iccgen.cli.commands.{name}")
         command = commands.add_parser(
             name,

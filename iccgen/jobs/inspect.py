@@ -3,10 +3,10 @@
 import json
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from iccgen.bake.recipe import RECIPE_NOTE, Recipe, parse_recipe, recipe_in_comments
+from iccgen.bake.recipe import RECIPE_COMMENT, RECIPE_NOTE, Recipe, parse_recipe, recipe_in_comments
 from iccgen.base.errors import InputError
 from iccgen.base.files import read_bytes
 from iccgen.base.sampling import unit_lattice
@@ -89,7 +89,7 @@ def _inspect_lut(data: bytes, name: str) -> Inspection:
         "stages": describe_pipeline(lut.pipeline),
         "output_at_0": _rounded(black, 6),
         "output_at_1": _rounded(white, 6),
-        "comments": [line for line in lut.comments if not line.startswith("iccgen-recipe:")],
+        "comments": [line for line in lut.comments if not line.startswith(RECIPE_COMMENT)],
         **_recipe_facts(lambda: recipe_in_comments(lut.comments, name), warnings),
     }
     return Inspection(facts, notes=lut.notes, warnings=tuple(warnings))
@@ -128,7 +128,8 @@ def inspect(
         cure = "`iccgen gamut` describes its colours."
         raise InputError("is an image, not a profile, chart or LUT", file=name, cure=cure)
     if not is_lut(data):
-        return _inspect_chart(parse_chart(data, name, chart_options), name)
+        options = replace(chart_options or ChartOptions(), any_device=True)
+        return _inspect_chart(parse_chart(data, name, options), name)
     if patches:
         raise InputError("is a LUT, which has no patches", file=name, cure="Leave out --patches.")
     return _inspect_lut(data, name)

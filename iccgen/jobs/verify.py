@@ -146,7 +146,7 @@ def _verify_link(
     )
 
 
-def verify(
+def verify_file(
     file: PathLike,
     *,
     chart: PathLike | Chart | None = None,

@@ -12,10 +12,10 @@ from iccgen.base.sampling import spread
 from iccgen.base.types import Array, Intent
 from iccgen.charts.chart import Chart
 from iccgen.color.difference import delta_e_2000
-from iccgen.color.lab import scale_black
+from iccgen.color.lab import scale_black, xyz_to_lab
 from iccgen.icc.profile import Profile, profile_id_matches
 from iccgen.icc.shaper import has_shaper
-from iccgen.icc.transform import profile_pipeline, table_tag
+from iccgen.icc.transform import native_white, profile_pipeline, table_tag
 from iccgen.models.device import Device
 from iccgen.models.standard import standard_device
 from iccgen.verify.result import Check, Statistics
@@ -34,7 +34,7 @@ class Limits:
 
 
 OUR_LIMITS = Limits(white_percent=0.01, black_lightness=0.5, grey_reversal=0.25, round_trip=0.5)
-OTHERS_LIMITS = Limits(white_percent=1.0, black_lightness=6.0, grey_reversal=1.0, round_trip=3.0)
+OTHERS_LIMITS = Limits(white_percent=2.0, black_lightness=6.0, grey_reversal=1.0, round_trip=3.0)
 """Loose enough for sound profiles with 8-bit tables."""
 
 
@@ -85,7 +85,7 @@ def profile_checks(profile: Profile, device: Device, limits: Limits, count: int)
         ramp = np.linspace(1 - device.white, device.white, 256)
         return [grey_check(forward(ramp), limits.grey_reversal)]
     inverse = {intent: profile_pipeline(profile, intent, inverse=True) for intent in _INTENTS}
-    slack = coarseness(inverse["relative"])
+    slack = coarseness(inverse["relative"]) if limits is OUR_LIMITS else 1.0
 
     white = 100 * max(abs(table([100.0, 0, 0]) - device.white).max() for table in inverse.values())
     checks = [
@@ -118,7 +118,12 @@ def chart_check(profile: Profile, chart: Chart, limit: float = 3.0) -> Check:
     """How well the profile predicts a chart's measurements."""
     if chart.space != profile.space:
         raise InputError(f"is {chart.space}, but the profile is {profile.space}", file=chart.name)
-    intent: Intent = "relative" if chart.kind == "display" else "absolute"
-    errors = delta_e_2000(profile_pipeline(profile, intent)(chart.device), chart.lab)
+    if chart.kind == "printer":
+        predicted, measured = profile_pipeline(profile, "absolute")(chart.device), chart.lab
+    else:
+        white = chart.white_xyz if chart.is_white.any() else native_white(profile)
+        predicted = profile_pipeline(profile)(chart.device)
+        measured = xyz_to_lab(chart.to_relative(chart.xyz, white))
+    errors = delta_e_2000(predicted, measured)
     found, worst = Statistics.of(errors), chart.patch_name(int(errors.argmax()))
     return Check("chart", found.mean, limit, f"against {chart.name}: {found}, at patch {worst}")

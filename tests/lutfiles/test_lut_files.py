@@ -1,4 +1,3 @@
-import subprocess
 
 import numpy as np
 import PyOpenColorIO as ocio
@@ -13,8 +12,9 @@ from iccgen.lutfiles.lut import LutFile
 from iccgen.lutfiles.numbers import format_rows
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Curves, Grid, SampledCurve
+from tests import engines
 from tests.mutation import mutations
-from tests.outside import program, shared
+from tests.outside import shared
 
 COLOURS = spread_to_edges(2000, 3)
 SHAPER = Curves(tuple(SampledCurve(np.linspace(0, 1, 64) ** power) for power in (0.5, 0.7, 1.2)))
@@ -68,24 +68,11 @@ def read(text):
 
 
 def through_ocio(path, colours=COLOURS, interpolation=ocio.INTERP_TETRAHEDRAL):
-    transform = ocio.FileTransform(str(path), interpolation=interpolation)
-    processor = ocio.Config.CreateRaw().getProcessor(transform)
-    result = colours.astype(np.float32)
-    processor.getOptimizedCPUProcessor(ocio.OPTIMIZATION_NONE).applyRGB(result)
-    return result
+    return engines.through_ocio(path, colours, interpolation)
 
 
 def through_ffmpeg(path):
-    raw = ["-f", "rawvideo", "-pix_fmt", "gbrpf32le"]
-    source = [*raw, "-s", f"{len(COLOURS)}x1", "-i", "-"]
-    done = subprocess.run(
-        [program("ffmpeg"), *source, "-vf", f"lut3d={path.name}", *raw, "-"],
-        input=COLOURS.T[[1, 2, 0]].astype("<f4").tobytes(),
-        cwd=path.parent,
-        capture_output=True,
-        check=True,
-    )
-    return np.frombuffer(done.stdout, "<f4").reshape(3, -1)[[2, 0, 1]].T
+    return engines.through_ffmpeg(path, COLOURS)
 
 
 def saved(folder, lut, kind):

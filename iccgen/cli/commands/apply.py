@@ -5,6 +5,7 @@ import argparse
 from iccgen.cli import console
 from iccgen.cli.chart_options import add_chart_options, chart_options
 from iccgen.cli.ink_options import add_ink_options, ink_options
+from iccgen.cli.mapping_options import add_mapping_options
 
 SUMMARY = "Convert PNG, JPEG or TIFF images through a LUT or to a device"
 EXAMPLE = "iccgen apply photo.jpg -o print.tif --to printer.icc"
@@ -25,13 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     way("--to", metavar="DEVICE", help="a chart, an ICC profile, or a name such as srgb")
     add("--embed", metavar="DEVICE", help="with --lut: the device whose profile the result carries")
     add("--source", metavar="DEVICE", help="with --to: use this in place of the embedded profile")
-    add("--mapping", default="auto", metavar="SPEC", help="such as min-de or gamma (default: auto)")
-    add(
-        "--intent",
-        choices=("perceptual", "relative", "saturation"),
-        default="perceptual",
-        help="relative only clips; the others first move black to black (default: perceptual)",
-    )
+    add_mapping_options(parser)
     add(
         "--source-gamut",
         choices=("space", "image", "all"),

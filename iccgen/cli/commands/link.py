@@ -6,6 +6,7 @@ import dataclasses
 from iccgen.cli import console
 from iccgen.cli.chart_options import add_chart_options, chart_options
 from iccgen.cli.ink_options import add_ink_options, ink_options
+from iccgen.cli.mapping_options import add_mapping_options
 from iccgen.cli.results import add_output_options, check_report_path, present
 
 SUMMARY = "Make a LUT or device link from one device straight to another"
@@ -19,13 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "destination", metavar="DESTINATION", help="the same; the chart and model flags apply to it"
     )
     add("-o", "--output", required=True, metavar="OUT", help="a .cube, .icc, .clf or .3dl to write")
-    add("--mapping", default="auto", metavar="SPEC", help="such as min-de or gamma (default: auto)")
-    add(
-        "--intent",
-        choices=("perceptual", "relative", "saturation"),
-        default="perceptual",
-        help="relative only clips; the others first move black to black (default: perceptual)",
-    )
+    add_mapping_options(parser)
     add("--grid", type=int, metavar="N", help="nodes a side (default: 33, or 17 from CMYK)")
     add(
         "--image",

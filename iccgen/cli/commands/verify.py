@@ -30,10 +30,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from iccgen.jobs.verify import verify
+    from iccgen.jobs.verify import verify_file
 
     check_report_path(arguments, [])
-    result = verify(
+    result = verify_file(
         arguments.file,
         chart=arguments.chart,
         source=arguments.source,

@@ -1,0 +1,79 @@
+"""Inversion and black generation, on simulated devices that have no fitting error."""
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+from iccgen.color.difference import delta_e_2000
+from iccgen.color.lab import xyz_to_lab
+from iccgen.color.metric import de2000_tensors
+from iccgen.models.device import Device
+from iccgen.models.inking import BLACK_PRESETS, InkOptions
+from tools.simulate_charts import inkjet_xyz, press_xyz
+
+RANDOM = np.random.default_rng(10)
+GREYS = np.linspace([100, 0, 0], [14, 0, 0], 173)
+
+
+def press(limit=260, **options):
+    paper = press_xyz(np.zeros((1, 4)))
+    inking = InkOptions(**options).inking(limit)
+    return Device(
+        "press", "CMYK", "printer", lambda v: xyz_to_lab(press_xyz(v), paper), inking=inking
+    )
+
+
+def test_an_rgb_printer_is_inverted():
+    paper = inkjet_xyz(np.ones((1, 3)))
+    device = Device("inkjet", "RGB", "printer", lambda v: xyz_to_lab(inkjet_xyz(v), paper))
+    values = np.clip(RANDOM.uniform(-0.1, 1.1, (5000, 3)), 0, 1)
+    assert abs(device.from_lab(device.to_lab(values)) - values).max() < 0.005
+
+
+@pytest.mark.parametrize(("limit", "black_limit"), [(160, 100), (260, 85), (400, 100), (300, 0)])
+def test_every_colour_within_the_limits_is_reached_within_them(limit, black_limit):
+    device = press(limit, black_limit=black_limit)
+    lab = device.to_lab(device.sampled.within_limits(RANDOM.uniform(-0.1, 1.1, (5000, 4))))
+    inks = device.from_lab(lab)
+    assert np.percentile(delta_e_2000(device.to_lab(inks), lab), 99.9) < 0.15
+    assert inks.min() >= 0
+    assert inks.sum(axis=1).max() <= limit / 100 + 1e-9
+    assert inks[:, 3].max() <= black_limit / 100
+
+
+def test_the_solver_finds_what_a_general_optimiser_finds():
+    device = press()
+    lab = RANDOM.uniform([0, -60, -60], [40, 60, 60], (12, 3))
+    metrics, limit = de2000_tensors(lab), {"type": "ineq", "fun": lambda v: 2.6 - v.sum()}
+    for target, metric, ours in zip(lab, metrics, device.from_lab(lab), strict=True):
+
+        def distance(inks, target=target, metric=metric):
+            miss = device.to_lab(inks) - target
+            return np.sqrt(miss @ metric @ miss + 1e-9)
+
+        theirs = minimize(distance, [0.5] * 4, bounds=[(0, 1)] * 4, constraints=limit)
+        assert distance(ours) < theirs.fun + 0.1
+
+
+def test_black_is_as_dark_as_near_neutral_inks_can_be():
+    device = press()
+    rivals = device.to_lab(device.sampled.within_limits(RANDOM.uniform(0.2, 1.3, (200_000, 4))))
+    black = device.to_lab(device.black)
+    assert np.hypot(*black[1:]) < 2.5
+    assert black[0] <= rivals[np.hypot(*rivals[:, 1:].T) < 1, 0].min() + 0.01
+
+
+def test_presets_rise_from_light_to_maximum_with_smooth_plates():
+    plates = {name: press(black=name).from_lab(GREYS) for name in BLACK_PRESETS}
+    assert np.diff([inks[100, 3] for inks in plates.values()]).min() > 0.05
+    assert plates["maximum"][:120, :3].max() < 0.12
+    for inks in plates.values():
+        assert np.diff(inks[:, 3]).min() > -1e-3
+        assert abs(np.diff(inks, axis=0)).max() < 0.06
+
+
+def test_start_and_width_say_where_black_goes():
+    late, early = (press(black_start=start).from_lab(GREYS)[:, 3] for start in (50, 0))
+    assert late[:70].max() < 0.002 < early[40]
+    narrow, wide = (press(black_width=width).from_lab([50, 25, 10])[3] for width in (10, 100))
+    assert wide > narrow + 0.05
