@@ -10,6 +10,7 @@ from tests.outside import program, shared_tool
 
 
 def through_ocio(path, colours, interpolation=ocio.INTERP_TETRAHEDRAL):
+    ocio.ClearAllCaches()  # it remembers files by name
     transform = ocio.FileTransform(str(path), interpolation=interpolation)
     processor = ocio.Config.CreateRaw().getProcessor(transform)
     result = np.array(colours, np.float32, order="C")

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from iccgen.bake.layout import IDENTITY, LAB_ORIGIN, LAB_SPAN, XYZ_SPAN
+from iccgen.bake.layout import IDENTITY
 from iccgen.base.sampling import spread_to_edges
-from iccgen.base.types import Array
+from iccgen.base.types import Array, Transform
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import D50, lab_to_xyz, scale_black, xyz_to_lab
 from iccgen.gamut.mesh import Gamut
+from iccgen.icc.encoding import LAB_OFFSET, LAB_RANGE, XYZ_RANGE
 from iccgen.icc.profile import Profile
 from iccgen.icc.tags.lut import decode_lut
 from iccgen.icc.transform import table_tag, tag_pipeline
@@ -40,18 +41,25 @@ class ForwardTable:
 
     def encoded(self, pcs: str) -> Pipeline:
         if pcs == "Lab":
-            unit = np.clip((self.lab - LAB_ORIGIN) / LAB_SPAN, 0, 1)
+            unit = np.clip((self.lab - LAB_OFFSET) / LAB_RANGE, 0, 1)
             return Pipeline((self.curves, Grid(unit), IDENTITY))
         lightnesses = self.lab @ np.array([[1, 1, 1], [116 / 500, 0, 0], [0, 0, -116 / 200]])
         grid = Grid(np.clip(lightnesses * _WHITE_CODE / 100, 0, 1))
-        scale = Matrix(np.diag(D50 / _WHITE_CODE**3 / XYZ_SPAN), np.zeros(3))
+        scale = Matrix(np.diag(D50 / _WHITE_CODE**3 / XYZ_RANGE), np.zeros(3))
         return Pipeline((self.curves, grid, Curves((_FROM_LIGHTNESS,) * 3), scale, IDENTITY))
 
 
-def perceptual_colours(lab: Array, gamut: Gamut, pcs_black_xyz: Array) -> Array:
+def perceptual_colours(gamut: Gamut, pcs_black_xyz: Array) -> Transform:
     """What A2B0 says of a device's colours: its black reads as the PCS's, whatever its tint."""
-    tint = Shadows.of(gamut).tint(lab[..., 0].ravel()).reshape(lab.shape)
-    return scale_black(lab - tint, lab_to_xyz(gamut.black * [1, 0, 0]), pcs_black_xyz)
+    shadows, black = Shadows.of(gamut), lab_to_xyz(gamut.black * [1, 0, 0])
+
+    def finish(lab: Array) -> Array:
+        tint = shadows.tint(lab[..., 0].ravel()).reshape(lab.shape)
+        scaled = scale_black(lab - tint, black, pcs_black_xyz)
+        scaled[..., 0] = np.maximum(scaled[..., 0], 0)  # inks past the limit are darker still
+        return scaled
+
+    return finish
 
 
 def _fit_to_midpoints(fine: Array) -> Array:
@@ -82,14 +90,16 @@ def _fit_to_midpoints(fine: Array) -> Array:
     return nodes.astype(float)
 
 
-def forward_table(device: Device, size: int) -> ForwardTable:
+def forward_table(device: Device, size: int, finish: Transform = np.asarray) -> ForwardTable:
+    """`finish` is applied to the device's colours, in arrays of any shape."""
     channels = device.channels
     if size**channels > _LARGEST_FITTED_NODES:
-        lab = sample_forward(device.forward, channels, size).astype(float)
-    elif len(device.sampled.table) == 2 * size - 1:
-        lab = _fit_to_midpoints(device.sampled.table)
+        lab = finish(sample_forward(device.forward, channels, size).astype(float))
     else:
-        lab = _fit_to_midpoints(sample_forward(device.forward, channels, 2 * size - 1))
+        fine = device.sampled.table
+        if len(fine) != 2 * size - 1:
+            fine = sample_forward(device.forward, channels, 2 * size - 1)
+        lab = _fit_to_midpoints(np.array([finish(plane) for plane in fine], np.float32))
     lab[tuple(-device.white.astype(int))] = 100, 0, 0
     return ForwardTable(Curves((ParametricCurve(),) * channels), lab)
 

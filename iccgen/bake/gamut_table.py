@@ -13,7 +13,7 @@ _FULL_SCALE, _TOLERANCE = 32.0, 1.0  # ΔE76
 
 def gamut_table(gamut: Gamut) -> Pipeline:
     """Nodes hold a signed distance, so the zero falls inside the cells that the surface cuts."""
-    layout = lab_layout(_SIZE, [(gamut.vertices, 1.0)], 0.0, gamut.black[0])
+    layout = lab_layout(_SIZE, gamut, gamut.vertices, None)
     lab = layout.node_colours().reshape(_SIZE, _SIZE, _SIZE, 3)
     inside = gamut.contains(lab.reshape(-1, 3)).reshape(lab.shape[:-1])
     near = touched_cells(np.pad(touched_cells(inside) & touched_cells(~inside), 1))

@@ -1,6 +1,7 @@
 """B2A tables: the direct mapping is sampled where colours fall, and the nodes fitted to it."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from iccgen.pipeline.stages import Grid
 
 _LARGEST_FITTED = 65
 """Beyond this, cells are so small that plain samples at the nodes are as good."""
-_PAST_THE_CLAMP = 3e-4
+_PAST_THE_CLAMP = {"Lab": 1.5e-4, "XYZ": 6e-4}
 """White and black sit this far beyond it, so that no engine's rounding brings ink back."""
 _PLATE_WEIGHT = 8.0**2
 """The squared ΔE00 charged for a full-scale miss in a channel, even if the colour is right."""
@@ -30,6 +31,14 @@ _RAMPS_PER_FACE_NODE = 2.75
 
 # Four of a cell's eight Gauss points: enough to integrate each axis's curvature exactly.
 _CELL_POINTS = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]) / np.sqrt(12)
+
+
+class _Weights(NamedTuple):
+    """Of a squared error at a node, of one on a ramp, and of a ramp's squared bend."""
+
+    node: float
+    ramp: float
+    bend: float
 
 
 def _device_colours(device: Device, count: int, overhang: float) -> Array:
@@ -42,9 +51,7 @@ def _device_colours(device: Device, count: int, overhang: float) -> Array:
 
 
 @kernel
-def _code_metrics(
-    slopes: Array, clamped: Array, tensors: Array, weights: Array, out: Array
-) -> None:
+def _code_metrics(slopes: Array, free: Array, tensors: Array, weights: Array, out: Array) -> None:
     for row in range(len(out)):
         for r in range(4):
             for c in range(4):
@@ -53,7 +60,7 @@ def _code_metrics(
                     for j in range(3):
                         total += slopes[row, i, r] * tensors[row, i, j] * slopes[row, j, c]
                 # A channel at its limit can miss on one side only, so it offsets no other's miss.
-                if r != c and (clamped[row, r] or clamped[row, c]):
+                if r != c and not (free[row, r] and free[row, c]):
                     total = 0.0
                 out[row, r, c] = weights[row] * (total + (_PLATE_WEIGHT if r == c else 0.0))
 
@@ -74,11 +81,8 @@ class InverseTable:
             black = direct.black if direct.scales_black else lab_to_xyz(gamut.black)
             layout = display_layout(size, device, black)
             return cls(direct, layout, display_coding(device, DISPLAY_TOE))
-        source, darkest = direct.from_source(rendering.source.vertices), xyz_to_lab(direct.black)[0]
-        regions = [(gamut.vertices, 1.0), (source, 0.8 if direct.scales_black else 0.4)]
-        layout = lab_layout(
-            size, regions, darkest, darkest if direct.scales_black else gamut.black[0]
-        )
+        darkest = xyz_to_lab(direct.black)[0] if direct.scales_black else None
+        layout = lab_layout(size, gamut, direct.from_source(rendering.source.vertices), darkest)
         if device.kind == "display" and device.space == "RGB":
             return cls(direct, layout, display_coding(device, _LAB_DISPLAY_TOE))
         return cls(direct, layout, plain_coding(device))
@@ -103,6 +107,8 @@ class InverseTable:
     def _ramp_colours(self, effort: float) -> Array:
         rendering = self.direct.rendering
         source = rendering.source.device or standard_device("srgb")
+        if rendering.device.channels == 4 and not self.direct.scales_black:
+            effort *= 2  # a separation has more creases to cross
         lab = ramp_colours(source, int(effort * _RAMPS_PER_FACE_NODE * self.layout.size**2))
         if not self.direct.scales_black:  # most colorimetric work has black point compensation
             blacks = (
@@ -127,8 +133,9 @@ class InverseTable:
             slopes[rows] = (
                 found.slopes / self.coding.slopes(found.values, len(device.table) - 1)[:, None]
             )
-            clamped = (found.values <= 0) | (found.values >= device.limits[:4])
-            _code_metrics(slopes[rows], clamped, de2000_tensors(found.lab), weight, metrics[rows])
+            # A channel at its limit can miss on one side only, so it offsets no other's miss.
+            free = (found.values > 0) & (found.values < device.limits[:4])
+            _code_metrics(slopes[rows], free, de2000_tensors(found.lab), weight, metrics[rows])
 
         in_slices(work, count, 8192)
         # Engines agree on trilinear for Lab tables, but not for XYZ ones.
@@ -151,24 +158,29 @@ class InverseTable:
         ends, channels = self._end_points(), self.direct.rendering.device.channels
         for index, values in ends.items():
             beyond = (values >= 1) * (channels == 3) * 1.0 - (values <= 0)
-            codes[index] = self.coding.codes(values[None])[0] + _PAST_THE_CLAMP * beyond
+            codes[index] = (
+                self.coding.codes(values[None])[0] + _PAST_THE_CLAMP[self.layout.pcs] * beyond
+            )
         return list(ends)
 
-    def _fitted_nodes(self, nodes: Array, effort: float) -> Array:
-        size, along = self.layout.size, self._ramp_colours(effort)
-        ramp_weight, bend_weight = (0.5, 0.5) if self.direct.scales_black else (0.1, 0.32)
+    @property
+    def _weights(self) -> _Weights:
         if self.layout.pcs == "XYZ":  # the gamut's faces are node planes, so little overshoots
-            bend_weight /= 4
-        groups = [(nodes, 0.05), *self._weighted_colours(nodes, effort), (along, ramp_weight)]
+            return _Weights(0.05, 0.5 if self.direct.scales_black else 0.1, 0.1)
+        if self.direct.scales_black:
+            return _Weights(0.05, 0.5, 0.5)
+        inks = self.direct.rendering.device.channels == 4  # these overshoot most
+        return _Weights(0.25, 0.05, 0.35) if inks else _Weights(0.05, 0.1, 0.32)
+
+    def _fitted_nodes(self, nodes: Array, effort: float) -> Array:
+        size, along, worth = self.layout.size, self._ramp_colours(effort), self._weights
+        groups = [(nodes, worth.node), *self._weighted_colours(nodes, effort), (along, worth.ramp)]
         weights = np.concatenate([np.full(len(lab), weight) for lab, weight in groups])
         samples, shown, slopes = self._sample(np.concatenate([lab for lab, _ in groups]), weights)
         rows = slice(len(weights) - len(along), None)
-        ramps = Ramps(rows, shown[rows], slopes[rows], bend_weight)
-        start, limits = (
-            samples.codes[: size**3].astype(float),
-            self.direct.rendering.device.sampled.limits,
-        )
-        pinned = self._pin(start)
+        ramps = Ramps(rows, shown[rows], slopes[rows], worth.bend)
+        start = samples.codes[: size**3].astype(float)
+        pinned, limits = self._pin(start), self.direct.rendering.device.sampled.limits
         return fit_nodes(start.reshape(size, size, size, 4), samples, ramps, limits, pinned)
 
     def bake(self, effort: float = 1.0) -> Pipeline:

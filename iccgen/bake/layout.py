@@ -7,17 +7,18 @@ import numpy as np
 from iccgen.base.sampling import unit_lattice
 from iccgen.base.types import Array
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
+from iccgen.gamut.mesh import Gamut
+from iccgen.icc.encoding import LAB_OFFSET, LAB_RANGE, XYZ_RANGE
 from iccgen.models.device import Device
 from iccgen.pipeline.stages import Curves, Matrix, ParametricCurve, SampledCurve, Stage
 
 CURVE_POINTS = np.linspace(0, 1, 16 * 255 + 1)
 """Curves are sampled here: a* = 0, the v4 black and the ends of every range are among them."""
 
-LAB_SPAN, LAB_ORIGIN = np.array([100.0, 255.0, 255.0]), np.array([0.0, -128.0, -128.0])
-XYZ_SPAN = 65535 / 32768
+_GREY_POINT = 16 * 128
 IDENTITY = Curves((ParametricCurve(),) * 3)
 
-_LIGHT_ORIGIN, _LIGHT_SPAN = -1.0, 3.2  # of a display's own primaries: room for Rec. 2020
+_LIGHT_ORIGIN, _LIGHT_SPAN = -0.75, 2.55  # of a display's own primaries: room for Rec. 2020
 DISPLAY_TOE = 0.01
 
 
@@ -35,10 +36,16 @@ class Layout:
     @property
     def stages(self) -> tuple[Stage, ...]:
         """From the encoded PCS to the grid's inputs."""
-        curves = Curves(tuple(SampledCurve(curve / (self.size - 1)) for curve in self.curves))
+        samples = [curve / (self.size - 1) for curve in self.curves]
+        if self.pcs == "Lab":
+            # Source profiles miss white by a rounding error or two, which must not become ink.
+            samples[0][-2] = 1.0
+            for axis in samples[1:]:
+                axis[_GREY_POINT - 1 : _GREY_POINT + 2] = axis[_GREY_POINT]
+        curves = Curves(tuple(map(SampledCurve, samples)))
         if self.pcs == "Lab":
             return (curves,)
-        return IDENTITY, Matrix(self.matrix * XYZ_SPAN, self.offset), curves
+        return IDENTITY, Matrix(self.matrix * XYZ_RANGE, self.offset), curves
 
     def places(self, lab: Array) -> Array:
         """Colours as fractional node numbers."""
@@ -74,35 +81,40 @@ def _nodes_by_density(density: Array, cells: int) -> Array:
     return np.round(steps).astype(int) + np.arange(cells + 1)
 
 
-def lab_layout(
-    size: int, regions: list[tuple[Array, float]], darkest: float, shadows: float
-) -> Layout:
-    """Nodes crowd where colours are wanted: each region is a cloud of Lab and a density.
+def lab_layout(size: int, gamut: Gamut, source: Array, darkest: float | None) -> Layout:
+    """Nodes crowd within the gamut, then within the source's colours, and least elsewhere.
 
-    White, the grey axis and L* `darkest`, below which all is one, lie on nodes. There are more
-    around L* `shadows`, where a gamut widens fast, and near grey, where ΔE00 is keenest.
+    There are more near black, where a gamut widens fast, and near grey, where ΔE00 is keenest.
+    White and the grey axis lie on nodes. A perceptual table starts at L* `darkest`.
     """
+    if darkest is None:
+        first, shadows, source_density = 0, gamut.black[0], 0.4
+        # In a small gamut's shadows, a few units of chroma take the whole range of an ink.
+        focus = 0.03 * np.clip(8e5 / max(gamut.volume, 1), 1, 6) ** 1.5
+    else:
+        first = round(darkest / 100 * (len(CURVE_POINTS) - 1))
+        shadows, source_density, focus = darkest, 0.8, 0.03
+    regions = (gamut.vertices, 1.0), (source, source_density)
     curves = []
     for axis in range(3):
-        values = LAB_ORIGIN[axis] + LAB_SPAN[axis] * CURVE_POINTS
+        values = LAB_OFFSET[axis] + LAB_RANGE[axis] * CURVE_POINTS
         density = np.full(len(values), 0.15)
         for cloud, wanted in regions:
             beyond = np.maximum(cloud[:, axis].min() - values, values - cloud[:, axis].max())
             density = np.maximum(density, wanted * np.clip(1 - beyond / 12, 0, 1))
         if axis == 0:
             density *= 1 + 0.6 * np.exp(-abs(values - shadows) / 8)
-            first = round(darkest / 100 * (len(values) - 1))
             nodes = first + _nodes_by_density(density[first:], size - 1)
         else:
-            density /= np.sqrt(1 + 0.03 * abs(values))
-            grey = int(np.argmin(abs(values)))
+            density /= np.sqrt(1 + focus * abs(values))
+            grey = _GREY_POINT
             below = int(
                 np.clip(round((size - 1) * density[:grey].sum() / density.sum()), 1, size - 2)
             )
             upper = grey + _nodes_by_density(density[grey:], size - 1 - below)
             nodes = np.concatenate([_nodes_by_density(density[: grey + 1], below), upper[1:]])
         curves.append(np.interp(np.arange(len(values)), nodes, np.arange(size)))
-    return Layout("Lab", size, np.diag(1 / LAB_SPAN), -LAB_ORIGIN / LAB_SPAN, tuple(curves))
+    return Layout("Lab", size, np.diag(1 / LAB_RANGE), -LAB_OFFSET / LAB_RANGE, tuple(curves))
 
 
 def encode_light(light: Array, toe: float) -> Array:

@@ -18,7 +18,7 @@ from iccgen.bake.rendering import Rendering, TableRendering, pcs_black
 from iccgen.bake.settings import ProfileSettings, check_grid
 from iccgen.bake.shaper import shaper_tags
 from iccgen.base.jit import in_threads
-from iccgen.base.types import Intent
+from iccgen.base.types import Intent, Transform
 from iccgen.color.lab import D50, bradford_matrix
 from iccgen.gamut.mesh import Gamut
 from iccgen.icc.profile import Profile
@@ -80,51 +80,56 @@ def plan_tables(
         direct = TableRendering(
             Rendering(spec, source, gamut, device, intent), settings.icc_version
         )
-        return InverseTable.plan(direct, settings.grid, _pcs(device, settings))
+        return InverseTable.plan(
+            direct, settings.grid, _pcs(device, source, gamut, settings.icc_version)
+        )
 
     return dict(sorted(zip(wanted, in_threads(plan, wanted), strict=True)))
 
 
-def _pcs(device: Device, settings: ProfileSettings) -> str:
-    # Only version 4 has the matrix stage that XYZ tables need to be read alike everywhere.
-    return "XYZ" if is_display(device) and settings.icc_version == 4 else "Lab"
+def _pcs(device: Device, source: Gamut, gamut: Gamut, version: int) -> str:
+    """XYZ tables follow a display's own axes: best inside its gamut, but coarse far outside it.
+
+    Only version 4 has the matrix stage that they need to be read alike everywhere.
+    """
+    roomy = gamut.volume > 0.6 * source.volume or abs(gamut.vertices[:, 1:]).max() > 127
+    return "XYZ" if is_display(device) and version == 4 and roomy else "Lab"
 
 
-def _forward(loaded: LoadedDevice, settings: ProfileSettings) -> ForwardTable:
+def _forward(loaded: LoadedDevice, settings: ProfileSettings, finish: Transform) -> ForwardTable:
     device = loaded.device
     size = settings.forward_grid or (settings.grid if device.channels == 3 else 17)
     check_grid("--forward-grid", size, device.channels)
-    keep = loaded.profile and settings.forward_grid is None
-    kept = kept_forward_table(loaded.profile, device) if loaded.profile and keep else None
-    return kept or forward_table(device, size)
+    if (
+        loaded.profile
+        and not settings.forward_grid
+        and (kept := kept_forward_table(loaded.profile, device))
+    ):
+        return ForwardTable(kept.curves, finish(kept.lab))
+    return forward_table(device, size, finish)
 
 
 def _table_tags(
     loaded: LoadedDevice, tables: dict[str, InverseTable], settings: ProfileSettings
 ) -> dict[str, bytes]:
     device, version = loaded.device, settings.icc_version
-    gamut, pcs = tables["B2A1"].direct.rendering.destination, _pcs(device, settings)
+    gamut, pcs = tables["B2A1"].direct.rendering.destination, tables["B2A1"].layout.pcs
 
-    def forward_tags() -> dict[str, bytes]:
-        relative = _forward(loaded, settings)
-        scaled = ForwardTable(
-            relative.curves, perceptual_colours(relative.lab, gamut, pcs_black(version))
-        )
-        a2b0, a2b1 = (
-            encode_lut(table.encoded(pcs), True, version, lab_out=pcs == "Lab")
-            for table in (scaled, relative)
-        )
-        tags = {"A2B0": a2b0, "A2B1": a2b1} | ({"A2B2": a2b0} if "B2A2" in tables else {})
-        if not is_display(device):
-            tags["gamt"] = encode_lut(gamut_table(gamut), False, version, lab_in=True)
-        return tags
+    def forward_tag(names: list[str], finish: Transform) -> dict[str, bytes]:
+        table = _forward(loaded, settings, finish).encoded(pcs)
+        return dict.fromkeys(names, encode_lut(table, True, version, lab_out=pcs == "Lab"))
 
     def inverse_tag(tag: str) -> dict[str, bytes]:
         table = tables[tag].bake(_SATURATION_EFFORT if tag == "B2A2" else 1.0)
         return {tag: encode_lut(table, False, version, lab_in=pcs == "Lab")}
 
     jobs: list[Callable[[], dict[str, bytes]]] = [partial(inverse_tag, tag) for tag in tables]
-    parts = in_threads(lambda job: job(), [*jobs, forward_tags])
+    scaled = ["A2B0", "A2B2"] if "B2A2" in tables else ["A2B0"]
+    jobs.append(partial(forward_tag, scaled, perceptual_colours(gamut, pcs_black(version))))
+    jobs.append(partial(forward_tag, ["A2B1"], np.asarray))
+    if not is_display(device):
+        jobs.append(lambda: {"gamt": encode_lut(gamut_table(gamut), False, version, lab_in=True)})
+    parts = in_threads(lambda job: job(), jobs)
     return dict(sorted(item for part in parts for item in part.items()))
 
 
@@ -157,5 +162,5 @@ def assemble_profile(
     if tables:
         tags |= _table_tags(loaded, tables, settings)
     device_class = "mntr" if is_display(device) else "prtr"
-    pcs = _pcs(device, settings) if tables else "XYZ"
+    pcs = tables["B2A1"].layout.pcs if tables else "XYZ"
     return Profile(HEADER_VERSIONS[version], device_class, device.space, pcs, tags)

@@ -6,6 +6,7 @@ from iccgen.base.types import Array
 from iccgen.models.inking import BlackGeneration
 from iccgen.models.sampled import SampledDevice, Solution
 
+_NEARLY_NEUTRAL = 2.3  # chroma: about one just noticeable difference
 _SMOOTHING_PASSES = 40
 _FAITHFULNESS = 0.06
 """How hard each pass pulls back to the black curve. Lower spreads forced black more widely."""
@@ -15,12 +16,15 @@ def darkest_neutral(device: SampledDevice) -> Array:
     """The inks of the darkest colour within the limits that is close to neutral."""
     lightness = device.landmarks.lab[:, 0]
     starts = device.landmarks.values[np.argsort(lightness, kind="stable")[:48]]
-    # Aiming just below the gamut trades about one L* for two or three units of chroma.
     target = np.tile([lightness.min() - 4.0, 0, 0], (len(starts), 1))
-    weights = np.array([1.0, 0.6, 0.6])
-    metrics = np.tile(np.diag(weights), (len(starts), 1, 1))
-    found = device.improve(starts, target, metrics, np.ones(len(starts)), steps=60)
-    return np.asarray(found.values[np.argmin((found.lab - target) ** 2 @ weights)])
+    for tint_weight in (0.6, 1.0, 2.0, 4.0, 8.0):
+        weights = np.array([1.0, tint_weight, tint_weight])
+        metrics = np.tile(np.diag(weights), (len(starts), 1, 1))
+        found = device.improve(starts, target, metrics, np.ones(len(starts)), steps=60)
+        best = np.argmin((found.lab - target) ** 2 @ weights)
+        if np.hypot(*found.lab[best, 1:]) <= _NEARLY_NEUTRAL:
+            break
+    return np.asarray(found.values[best])
 
 
 def _black_curve(device: SampledDevice, lab: Array, settings: BlackGeneration) -> Array:

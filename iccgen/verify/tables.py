@@ -143,7 +143,7 @@ def verify_tables(
             in_gamut=everywhere,
         )
     perceptual = tables["B2A0"].direct
-    scaled = perceptual_colours(lab, perceptual.rendering.destination, perceptual.black)
+    scaled = perceptual_colours(perceptual.rendering.destination, perceptual.black)(lab)
     found = Verification()
     for tag in ("A2B0", "A2B1", "A2B2"):
         if tag.replace("A2B", "B2A") in tables:

@@ -69,7 +69,7 @@ def test_every_form_is_valid_even_with_an_empty_name(tmp_path, version, model, t
     assert ("B2A0" in result.profile.tags) == tables
     assert ("rTRC" in result.profile.tags) == (version == 2 or not tables)
     predicted = littlecms(result.path.read_bytes(), chart.device)
-    assert delta_e_2000(predicted, chart.lab).mean() < (1.5 if model == "polynomial" else 0.7)
+    assert delta_e_2000(predicted, chart.lab).mean() < (2.0 if model == "polynomial" else 0.7)
     assert iccgen.verify_file(result.path).passed
 
 

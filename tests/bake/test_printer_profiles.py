@@ -90,7 +90,9 @@ def test_perceptual_keeps_out_of_gamut_colours_apart(press, ramp):
     rgb = np.linspace(*ramp, 10)
     assert not press.gamut.contains(iccgen.open_device("srgb").device.to_lab(rgb[2:])).any()
     lab = printed(press, rgb, "perceptual")
-    assert delta_e_2000(lab[1:], lab[:-1]).min() > 0.25
+    source = shared_tool("lcms").convert(rgb, "sRGB", "Lab")
+    kept = delta_e_2000(lab[1:], lab[:-1]) / delta_e_2000(source[1:], source[:-1])
+    assert kept.min() > 0.2
 
 
 def test_saturation_keeps_more_chroma(press):

@@ -40,10 +40,10 @@ def test_the_clip_is_close_to_the_least_possible_error(gamuts):
     assert least < ours < min(1.15 * least, plain)
 
 
-def test_perceptual_keeps_colours_from_a_wider_source_in_order(gamuts):
+def test_perceptual_carries_on_smoothly_beyond_its_source(gamuts):
     wide, mapping = iccgen.open_device("rec2020").device, iccgen.make_mapping("auto", *gamuts)
+    clip = iccgen.make_mapping("auto", *gamuts, "relative")
     for colour in np.array([[1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 1, 1], [0, 0, 1], [1, 0, 1]]):
-        mapped = mapping(wide.to_lab(np.linspace([0.5] * 3, colour, 100)))
-        chroma = np.hypot(mapped[:, 1], mapped[:, 2])
-        assert (np.maximum.accumulate(chroma) - chroma).max() < 0.25 * chroma.max()
-        assert np.linalg.norm(np.diff(mapped, axis=0), axis=1).max() < 3
+        lab = wide.to_lab(np.linspace([0.5] * 3, colour, 100))
+        assert np.linalg.norm(np.diff(mapping(lab), 2, axis=0), axis=1).max() < 0.5
+        assert delta_e_2000(mapping(lab[-1]), clip(lab[-1])) < 8

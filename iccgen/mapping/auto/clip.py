@@ -92,7 +92,7 @@ class ContinuousClip:
     """Any colour to device values of `device`, whose gamut is `gamut`."""
 
     def __init__(self, device: Device, gamut: Gamut) -> None:
-        self.device = device
+        self.device, self._black_lightness = device, gamut.black[0]
         self._space = SplineSpace(20, 30)
         knots = self._space.knots.reshape(-1, 3)
         outside = np.flatnonzero(~gamut.contains(knots))
@@ -128,7 +128,13 @@ class ContinuousClip:
 
     def tensors(self, lab: Array) -> Array:
         """For the last step. Nearly round: a slanting approach sharpens gradients' corners."""
-        return hue_holding_tensors(lab, _HUE_HOLD, _BLUE_HOLD) + np.eye(3)
+        tensors = hue_holding_tensors(lab, _HUE_HOLD, _BLUE_HOLD) + np.eye(3)
+        if self.device.channels == 3:  # the deepest greys take a tinted black, not a lighter grey
+            height = np.maximum(lab[:, 0] - self._black_lightness, 0)
+            tensors[:, 0, 0] += 40 * np.exp(
+                -((height / 6) ** 2) - (lab[:, 1] ** 2 + lab[:, 2] ** 2) / 36
+            )
+        return np.asarray(tensors)
 
     def __call__(self, lab: Array) -> Solution:
         near = self.approach(lab)

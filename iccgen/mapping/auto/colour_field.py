@@ -48,11 +48,8 @@ class ColourField:
     ) -> None:
         self._tone, self._clip = tone, clip
         places, toned = FIELD_SPACE.places(colours), tone(colours)
-        share, objective = (
-            tone.colourfulness(colours, _GREY_RADIUS),
-            Objective(colours, tone, style),
-        )
-        clipped = clip(toned)
+        share, clipped = tone.colourfulness(colours, _GREY_RADIUS), clip(toned)
+        objective = Objective(colours, clipped.lab, tone, style)
         objective.accept_hues(clipped.lab)
         values, metrics = clipped.values, clip.tensors(clipped.lab)
         self._field = _rough_field(clipped.lab - toned, places)

@@ -15,6 +15,7 @@ from iccgen.base.types import Array
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.metric import de2000_tensors, perceived_hues
 from iccgen.gamut.mesh import Gamut
+from iccgen.mapping.auto.depth import Depth
 from iccgen.mapping.auto.hue import blueness, hue_scale, plausible
 from iccgen.mapping.auto.tone import BlackShift
 from iccgen.models.standard import standard_device
@@ -25,6 +26,7 @@ _HUE_HOLD, _BLUE_HOLD = 0.03, 2
 _CONTRAST, _SMOOTHNESS = 8.0, 0.05
 _RUN_WEIGHTS = np.array([1 / 13, 0.5, 4.0])
 """Inside the source, on a face, on an edge: gradients of saturated colours suffer most."""
+_DEPTH_SHARE = 0.25
 _FREE_BEND = 1.0
 _LIFT_RADIUS = 25.0
 _REFRESH = 10
@@ -112,7 +114,8 @@ def _straighten(triples: Array, weights: Array, slack: Array, values: Array, for
 class Objective:
     """Gradients of the cost, given how the lattice `colours` are reproduced."""
 
-    def __init__(self, colours: Array, tone: BlackShift, style: Style) -> None:
+    def __init__(self, colours: Array, clipped: Array, tone: BlackShift, style: Style) -> None:
+        self._depth = Depth(colours, clipped, _SIDE, _DEPTH_SHARE * tone.least_contrast)
         self._colours, self._style, self._calls = colours, style, 0
         self.target = tone(colours) * [1, style.chroma_gain, style.chroma_gain]
         # Greys follow the tone curve. Colours need not be lifted with them if they can be shown.
@@ -161,5 +164,6 @@ class Objective:
         drift, turn = self._drift(lab)
         drift -= np.clip(drift, -self._leeway, self._leeway)
         force += (2 * self._firmness * np.clip(drift, -0.2, 0.2))[:, None] * turn
+        force += self._depth.gradient(lab)
         _keep_apart(self._pairs, self._pair_weights, self._apart, lab, self._tensors, force)
         return np.asarray(force + self.on_bends(lab, _SMOOTHNESS, _FREE_BEND))

@@ -70,8 +70,9 @@ class PlateField:
         start += np.where(start >= self._tops, high / 2, 0) - np.where(start <= 0, low, 0)
         self._field = start.reshape(FIELD_SPACE.zeros().shape)
 
-        objective, prepared = Objective(colours, tone, style), self._prepare(colours)
-        usual_black = 100 * clip(objective.target).values[:, 3]
+        clipped = clip(tone(colours) * [1, style.chroma_gain, style.chroma_gain])
+        objective = Objective(colours, clipped.lab, tone, style)
+        prepared, usual_black = self._prepare(colours), 100 * clipped.values[:, 3]
         descend(
             self._field,
             lambda: self._gradient(objective, prepared, usual_black),

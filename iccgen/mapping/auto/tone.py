@@ -9,6 +9,8 @@ from iccgen.color.lab import lab_to_xyz, scale_black
 from iccgen.gamut.mesh import Gamut
 
 _LONGEST_TINT = 14.0
+_DISPLAY_TINT = 8.0
+"""Any shorter, and the fade would be lost inside the first cell of a LUT."""
 _TOE_POWER = 1.7
 
 _FULL_RANGE_CONTRAST = 0.62
@@ -26,7 +28,11 @@ class Shadows:
         rises = np.linspace(0.1, _LONGEST_TINT, 140)
         inside = gamut.contains((gamut.black[0] + rises)[:, None] * [1.0, 0.0, 0.0])
         first_neutral = rises[inside].min(initial=_LONGEST_TINT)
-        return cls(gamut.black, min(1.3 * first_neutral + 0.5, _LONGEST_TINT))
+        # A faint tint may fade slowly, which keeps plates smooth. A strong one must go at once.
+        reach = first_neutral * np.clip(3.6 / max(np.hypot(*gamut.black[1:]), 1), 1.1, 2.5) + 0.2
+        if gamut.device and gamut.device.kind == "display":
+            reach = max(reach, _DISPLAY_TINT)
+        return cls(gamut.black, min(reach, _LONGEST_TINT))
 
     def tint(self, lightness: Array) -> Array:
         fade = np.clip(1 - (lightness - self.black[0]) / self.reach, 0, 1) ** 1.3
@@ -51,6 +57,9 @@ class BlackShift:
         kept = min((100 - self._to.black[0]) / (100 - self._from.black[0]), 1)
         self.least_contrast = _FULL_RANGE_CONTRAST * float(kept) ** 1.3
         """The share of a colour difference that should survive: less where the range is short."""
+        # Greys should not linger where they must be tinted.
+        tinted = np.clip((np.hypot(*self._to.black[1:]) - 2.3) / 1.5, 0, 1)
+        self._toe_slope = self.least_contrast + tinted * (0.9 * kept - self.least_contrast)
 
     @property
     def source_black(self) -> Array:
@@ -75,7 +84,7 @@ class BlackShift:
         if not self._toe:
             result = scale_black(result, lab_to_xyz([old, 0, 0]), lab_to_xyz([new, 0, 0]))
         elif old != new:
-            reach = abs(new - old) / (1 - self.least_contrast)
+            reach = abs(new - old) / (1 - self._toe_slope)
             length = min(_TOE_POWER * reach, 100 - old)
             depth = np.clip(1 - (result[:, 0] - old) / length, 0, 1)
             result[:, 0] += (new - old) * depth ** np.clip(length / reach, 1, _TOE_POWER)
