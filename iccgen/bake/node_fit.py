@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from iccgen.bake.coding import OVERHANG
-from iccgen.bake.ramps import RAMP_LENGTH, Ramps, add_bending
+from iccgen.bake.ramps import BLACK_PLATE, RAMP_LENGTH, Ramps, add_bending
 from iccgen.base.jit import kernel
 from iccgen.base.types import Array
 
@@ -134,6 +134,7 @@ def _step_sizes(samples: Samples, ramps: Ramps, offsets: Array, nodes: int) -> A
     _lump(samples.cells, samples.corners, samples.metrics.reshape(-1, 16), offsets, blocks)
     # Leaning on the diagonal keeps it a bound when some channels are clamped and others not.
     stiffness = (ramps.slopes.transpose(0, 2, 1) @ ramps.slopes) * (1 + np.eye(4, dtype=np.float32))
+    stiffness[:, 3, 3] += 2 * BLACK_PLATE**2
     stiffness *= np.float32(2 * ramps.weight)
     tail = ramps.rows
     _lump(samples.cells[tail], samples.corners[tail], stiffness.reshape(-1, 16), offsets, blocks)
@@ -156,7 +157,7 @@ def fit_nodes(
     tops, limit = limits[:4].astype(np.float32), limits[4] + 1e-6 if limits[4] < 4 else np.inf
     places, tail = (samples.cells, samples.corners, samples.codes), ramps.rows
     ramp_places = samples.cells[tail], samples.corners[tail], samples.codes[tail]
-    work = np.empty((RAMP_LENGTH, 10), np.float32)
+    work = np.empty((3, RAMP_LENGTH, 4), np.float32)
     for step in range(_STEPS):
         table = offsets, tops, ahead.ravel(), gradient.ravel()
         _gradient(*places, *table, samples.metrics.reshape(-1, 16))

@@ -16,6 +16,8 @@ from iccgen.models.device import Device
 RAMP_LENGTH = 16
 _STEP = 1 / 60
 """Of the source's device values, along the channel that changes most."""
+BLACK_PLATE = 80.0
+"""Black can ripple against the other inks and keep the colour, so it counts as a fourth axis."""
 _OVERHANG = 0.3
 _FREE_BEND, _STEEPEST_BEND = 0.4, 2.0
 """Second differences in ΔE76: below the first they cost nothing, past the second only linearly."""
@@ -61,47 +63,42 @@ def add_bending(
     weight: float,
     work: Array,
 ) -> None:
-    """Add the gradient of the bends. `work` is (RAMP_LENGTH, 10): colour, force, free channels."""
+    """Add the gradient of the bends. `work` is (3, RAMP_LENGTH, 4)."""
+    shown, force, free = work[0], work[1], work[2]
     for first in range(0, len(lab), RAMP_LENGTH):
         for i in range(RAMP_LENGTH):
             row = first + i
-            x, y, z = lab[row, 0], lab[row, 1], lab[row, 2]
+            for k in range(3):
+                shown[i, k] = lab[row, k]
             for c in range(4):
                 code = np.float32(0.0)
                 for corner in range(8):
-                    code += (
-                        corners[row, corner]
-                        * nodes[np.uint64(4 * (cells[row] + offsets[corner]) + c)]
-                    )
-                work[i, 6 + c] = 0.0 < code < tops[c]
-                miss = min(max(code, np.float32(0.0)), tops[c]) - codes[row, c]
-                x, y, z = (
-                    x + slopes[row, 0, c] * miss,
-                    y + slopes[row, 1, c] * miss,
-                    z + slopes[row, 2, c] * miss,
-                )
-            work[i, 0], work[i, 1], work[i, 2] = x, y, z
-            work[i, 3] = work[i, 4] = work[i, 5] = 0.0
+                    at = np.uint64(4 * (cells[row] + offsets[corner]) + c)
+                    code += corners[row, corner] * nodes[at]
+                free[i, c], force[i, c] = 0.0 < code < tops[c], 0.0
+                code = min(max(code, np.float32(0.0)), tops[c])
+                for k in range(3):
+                    shown[i, k] += slopes[row, k, c] * (code - codes[row, c])
+            shown[i, 3] = BLACK_PLATE * code
         for i in range(1, RAMP_LENGTH - 1):
             squared = 0.0
-            for c in range(3):
-                squared += (work[i - 1, c] - 2 * work[i, c] + work[i + 1, c]) ** 2
+            for k in range(4):
+                squared += (shown[i - 1, k] - 2 * shown[i, k] + shown[i + 1, k]) ** 2
             if squared > _FREE_BEND**2:
                 length = np.sqrt(squared)
                 pull = weight * (min(length, _STEEPEST_BEND) - _FREE_BEND) / length
-                for c in range(3):
-                    bend = pull * (work[i - 1, c] - 2 * work[i, c] + work[i + 1, c])
-                    work[i - 1, 3 + c] += bend
-                    work[i, 3 + c] -= 2 * bend
-                    work[i + 1, 3 + c] += bend
+                for k in range(4):
+                    bend = pull * (shown[i - 1, k] - 2 * shown[i, k] + shown[i + 1, k])
+                    force[i - 1, k] += bend
+                    force[i, k] -= 2 * bend
+                    force[i + 1, k] += bend
         for i in range(RAMP_LENGTH):
-            row, x, y, z = first + i, work[i, 3], work[i, 4], work[i, 5]
-            if x != 0 or y != 0 or z != 0:
-                for c in range(4):
-                    force = work[i, 6 + c] * (
-                        slopes[row, 0, c] * x + slopes[row, 1, c] * y + slopes[row, 2, c] * z
-                    )
+            row = first + i
+            for c in range(4):
+                push = BLACK_PLATE * force[i, 3] if c == 3 else 0.0
+                for k in range(3):
+                    push += slopes[row, k, c] * force[i, k]
+                if push != 0 and free[i, c]:
                     for corner in range(8):
-                        gradient[np.uint64(4 * (cells[row] + offsets[corner]) + c)] += (
-                            corners[row, corner] * force
-                        )
+                        at = np.uint64(4 * (cells[row] + offsets[corner]) + c)
+                        gradient[at] += corners[row, corner] * push

@@ -23,7 +23,7 @@ from iccgen.models.standard import standard_device
 _SIDE = 17
 # Weights, relative to one ΔE00 of mean error.
 _HUE_HOLD, _BLUE_HOLD = 0.03, 2
-_CONTRAST, _SMOOTHNESS = 8.0, 0.05
+_CONTRAST = 8.0
 _RUN_WEIGHTS = np.array([1 / 13, 0.5, 4.0])
 """Inside the source, on a face, on an edge: gradients of saturated colours suffer most."""
 _DEPTH_SHARE = 0.25
@@ -39,11 +39,14 @@ class Style:
 
     chroma_gain: float
     lightness_weight: float
+    detail: float
+    """Scales the share of each colour difference that should survive."""
+    smoothness: float
     steps: int
 
 
-PERCEPTUAL = Style(chroma_gain=1.0, lightness_weight=1.0, steps=100)
-SATURATION = Style(chroma_gain=1.25, lightness_weight=0.15, steps=60)
+PERCEPTUAL = Style(chroma_gain=1.0, lightness_weight=1.0, detail=1.0, smoothness=0.05, steps=100)
+SATURATION = Style(chroma_gain=1.25, lightness_weight=0.3, detail=0.4, smoothness=0.3, steps=80)
 
 
 def source_lattice(source: Gamut) -> Array:
@@ -115,7 +118,8 @@ class Objective:
     """Gradients of the cost, given how the lattice `colours` are reproduced."""
 
     def __init__(self, colours: Array, clipped: Array, tone: BlackShift, style: Style) -> None:
-        self._depth = Depth(colours, clipped, _SIDE, _DEPTH_SHARE * tone.least_contrast)
+        contrast = style.detail * tone.least_contrast
+        self._depth = Depth(colours, clipped, _SIDE, _DEPTH_SHARE * contrast)
         self._colours, self._style, self._calls = colours, style, 0
         self.target = tone(colours) * [1, style.chroma_gain, style.chroma_gain]
         # Greys follow the tone curve. Colours need not be lifted with them if they can be shown.
@@ -125,7 +129,7 @@ class Objective:
         self._hold = _HUE_HOLD + _BLUE_HOLD * blueness(self._hue)
         self._leeway = np.zeros(len(colours))
         self._pairs, weights = _runs(2)
-        self._apart = tone.least_contrast * delta_e_2000(*colours[self._pairs.T])
+        self._apart = contrast * delta_e_2000(*colours[self._pairs.T])
         self._pair_weights = _CONTRAST * weights * np.minimum(self._apart, 1) ** 2
         self._triples, self._triple_weights = _runs(3)
         first, middle, last = colours[self._triples.T]
@@ -166,4 +170,4 @@ class Objective:
         force += (2 * self._firmness * np.clip(drift, -0.2, 0.2))[:, None] * turn
         force += self._depth.gradient(lab)
         _keep_apart(self._pairs, self._pair_weights, self._apart, lab, self._tensors, force)
-        return np.asarray(force + self.on_bends(lab, _SMOOTHNESS, _FREE_BEND))
+        return np.asarray(force + self.on_bends(lab, self._style.smoothness, _FREE_BEND))
