@@ -3,15 +3,13 @@
 
 import json
 import math
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+from bench_speed import ICCGEN, cost
 from PIL import Image
 
 from iccgen.base.jit import in_slices, kernel
@@ -82,31 +80,16 @@ def clipping() -> dict[str, float]:
 
 def image_gamut() -> dict[str, float]:
     """The whole `iccgen gamut` process on random pixels, which have the most distinct colours."""
-    # A child starts with its parent's peak, so a small go-between starts and measures it.
-    go_between = (
-        "import resource, subprocess, sys;"
-        "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "noise.tif")
         pixels = np.random.default_rng(0).integers(0, 256, (HEIGHT, WIDTH, 3), np.uint8)
         Image.fromarray(pixels).save(path)
-        command = [
-            sys.executable,
-            "-c",
-            go_between,
-            sys.executable,
-            "-m",
-            "iccgen",
-            "gamut",
-            os.fspath(path),
-        ]
-        start = time.perf_counter()
-        peak = int(subprocess.run(command, check=True, capture_output=True).stdout)
-        seconds = time.perf_counter() - start
-    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
-    return {"megapixels": HEIGHT * WIDTH / 1e6, "peak_mb": megabytes, "seconds": seconds}
+        found = cost([*ICCGEN, "gamut", path], Path(folder))
+    return {
+        "megapixels": HEIGHT * WIDTH / 1e6,
+        "peak_mb": found.megabytes,
+        "seconds": found.seconds,
+    }
 
 
 def measure() -> dict[str, dict[str, float]]:

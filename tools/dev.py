@@ -4,6 +4,7 @@
 demo   profile the samples in profiles/, into demo-output/
 test   run the tests; further arguments go to pytest
 lint   run ruff, mypy and import-linter
+wheel  build the wheel, install it alone in a new environment, and run the main job there
 bench  run the benchmark; further arguments go to it
 """
 
@@ -12,8 +13,10 @@ from __future__ import annotations  # so that an old Python gets as far as the v
 import hashlib
 import os
 import shlex
+import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -21,13 +24,18 @@ ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 OLDEST_PYTHON = (3, 11)
 
-EXTRAS = {"demo": "", "test": "[test]", "lint": "[test,lint]", "bench": "[test]"}
+EXTRAS = {"demo": "", "test": "[test]", "lint": "[test,lint]", "wheel": "[test]", "bench": "[test]"}
 DEMO = """
 iccgen build profiles/simulated-display.ti3 -o demo-output/display.icc --cube demo-output/display.cube
 iccgen verify demo-output/display.icc
 iccgen build profiles/FOGRA39L.ti3 -o demo-output/press.icc --report demo-output/press.html
 iccgen verify demo-output/press.icc
 """  # noqa: E501
+WHEEL = """
+python -m pip install -q --disable-pip-version-check --no-compile {wheel}
+iccgen build chart.ti3 -o out.icc --cube out.cube --report out.html
+iccgen verify out.icc
+"""
 LINT = """
 ruff check .
 ruff format --check .
@@ -36,9 +44,9 @@ lint-imports
 """
 
 
-def run(program: str, *arguments: str) -> None:
+def run(program: str, *arguments: str, programs: Path = PROGRAMS, folder: Path = ROOT) -> None:
     print(f"\n$ {shlex.join([program, *arguments])}", flush=True)
-    if code := subprocess.run([PROGRAMS / program, *arguments], cwd=ROOT).returncode:
+    if code := subprocess.run([programs / program, *arguments], cwd=folder).returncode:
         sys.exit(code)
 
 
@@ -55,6 +63,15 @@ def set_up(extras: str) -> None:
     stamp.touch()
 
 
+def check_wheel(folder: Path) -> None:
+    """Outside the checkout, so that a missing file or dependency cannot be found by accident."""
+    run("python", "-m", "build", "--quiet", "--outdir", str(folder))
+    subprocess.run([sys.executable, "-m", "venv", folder / "venv"], check=True)
+    shutil.copy(ROOT / "profiles/simulated-display.ti3", folder / "chart.ti3")
+    for line in WHEEL.format(wheel=next(folder.glob("*.whl")).name).strip().splitlines():
+        run(*line.split(), programs=folder / "venv" / PROGRAMS.name, folder=folder)
+
+
 def main(arguments: list[str]) -> None:
     if sys.version_info < OLDEST_PYTHON:
         sys.exit("iccgen needs Python 3.11 or later.")
@@ -66,6 +83,9 @@ def main(arguments: list[str]) -> None:
         run("python", "-m", "pytest", "-q", "-n", "auto", "--dist", "loadfile", *rest)
     elif task == "bench":
         run("python", "tools/benchmark.py", *rest)
+    elif task == "wheel":
+        with tempfile.TemporaryDirectory() as folder:
+            check_wheel(Path(folder))
     elif task == "lint":
         for line in LINT.strip().splitlines():
             run(*line.split())

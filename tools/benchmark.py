@@ -1,0 +1,72 @@
+"""Every figure in docs/benchmarks.md, as Markdown tables. Run it on an otherwise idle machine."""
+
+import argparse
+import importlib.metadata
+import os
+import platform
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
+
+import bench_evaluator
+import bench_gamut
+import bench_speed
+from bench_quality import Quality
+
+_TIMED = ["lcd-aoc-q3279", "inkjet-957", "offset-fogra39"]
+_PARTS = ("quality", "builds", "link", "start-up", "growth", "evaluator", "gamut")
+
+
+def show(title: str, rows: Iterable[list[str]]) -> None:
+    print(f"\n## {title}\n")
+    for number, row in enumerate(rows):
+        print(f"| {' | '.join(row)} |", flush=True)
+        if number == 0:
+            print("|---" * len(row) + "|")
+
+
+def figures(cases: Mapping[str, Mapping[str, float]]) -> Iterator[list[str]]:
+    yield ["case", "figures"]
+    for name, values in cases.items():
+        yield [name, ", ".join(f"{key} {value:.4g}" for key, value in values.items())]
+
+
+def quality(shared: Path, folder: Path) -> None:
+    found = Quality(shared, folder)
+    show("Held-out error, iccgen / Argyll", found.forward())
+    show("Inverse tables, iccgen / Argyll", found.inverse())
+    show("Targets missed", found.missed())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    default = Path(__file__).resolve().parents[2] / "shared"
+    parser.add_argument("--data", type=Path, default=default, help="the charts and scorecard")
+    parser.add_argument("--only", nargs="+", choices=_PARTS, default=_PARTS)
+    parser.add_argument("--charts", nargs="+", default=_TIMED, help="those timed beside colprof")
+    arguments = parser.parse_args()
+    shared = arguments.data.resolve()
+
+    packages = ("iccgen", "numpy", "numba", "scipy", "opencolorio")
+    versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in packages)
+    print(
+        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}",
+        versions,
+    )
+    with tempfile.TemporaryDirectory() as name:
+        folder, bench = Path(name), shared / "bench"
+        parts: dict[str, Callable[[], None]] = {
+            "quality": lambda: quality(shared, folder),
+            "builds": lambda: show("Builds", bench_speed.builds(bench, arguments.charts, folder)),
+            "link": lambda: show("Link", bench_speed.link(bench, folder)),
+            "start-up": lambda: show("Start-up", bench_speed.start_up(folder)),
+            "growth": lambda: show("Growth", bench_speed.growth(folder)),
+            "evaluator": lambda: show("Evaluator", figures(bench_evaluator.measure())),
+            "gamut": lambda: show("Gamuts", figures(bench_gamut.measure())),
+        }
+        for part in arguments.only:
+            parts[part]()
+
+
+if __name__ == "__main__":
+    main()
