@@ -1,7 +1,5 @@
 """`python -m iccgen`."""
 
-import sys
+from iccgen.cli.main import run
 
-from iccgen.cli.main import main
-
-sys.exit(main())
+run()

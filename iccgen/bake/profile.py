@@ -32,7 +32,8 @@ from iccgen.models.loading import LoadedDevice
 
 HEADER_VERSIONS = {4: (4, 3), 2: (2, 4)}
 DEFAULT_COPYRIGHT = "No copyright is claimed"
-_SATURATION_EFFORT = 0.4
+_LESS_EFFORT = 0.4
+"""Of the usual samples: enough for saturation, and for tables on a display's own axes."""
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,7 @@ def _table_tags(
         return dict.fromkeys(names, encode_lut(table, True, version, lab_out=pcs == "Lab"))
 
     def inverse_tag(tag: str) -> dict[str, bytes]:
-        table = tables[tag].bake(_SATURATION_EFFORT if tag == "B2A2" else 1.0)
+        table = tables[tag].bake(_LESS_EFFORT if tag == "B2A2" or pcs == "XYZ" else 1.0)
         return {tag: encode_lut(table, False, version, lab_in=pcs == "Lab")}
 
     jobs: list[Callable[[], dict[str, bytes]]] = [partial(inverse_tag, tag) for tag in tables]

@@ -1,6 +1,7 @@
 """The entry point: parses arguments, runs one command, and turns errors into exit codes."""
 
 import argparse
+import gc
 import importlib
 import os
 import signal
@@ -66,3 +67,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     return code
+
+
+def run() -> NoReturn:
+    """The process's entry point."""
+    # Importing numba makes a great many lasting objects, and the collector would keep revisiting
+    # them, at exit too. Arrays are freed by reference counting, so memory is not affected.
+    gc.set_threshold(200_000)
+    code = main()
+    gc.freeze()
+    sys.exit(code)

@@ -7,17 +7,11 @@ import numpy as np
 from iccgen.base.jit import as_rows, in_slices, inner, kernel
 from iccgen.base.types import Array
 from iccgen.color.difference import chroma_saturation, de2000_weights
-from iccgen.color.lab import D50, D65, bradford_matrix
+from iccgen.color.lab import D50
+from iccgen.color.uniform import IPT
 
-# Ebner and Fairchild (1998). The first matrix takes XYZ/D50 to cone responses with white at 1.
-_TO_CONES = (
-    np.array([[0.4002, 0.7075, -0.0807], [-0.2280, 1.1500, 0.0612], [0.0, 0.0, 0.9184]])
-    @ bradford_matrix(D50, D65)
-    * D50
-)
-_TO_CONES /= _TO_CONES.sum(axis=1, keepdims=True)
-_TO_P = (4.4550, -4.8510, 0.3960)
-_TO_T = (0.8056, 0.3572, -1.1628)
+_TO_CONES = IPT.cones * D50
+_TO_P, _TO_T = IPT.opponents[1:] / 150
 _CONE_FLOOR = 1e-4  # keeps the slope of the power finite at zero
 
 

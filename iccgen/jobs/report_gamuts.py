@@ -1,5 +1,6 @@
 """For reports: gamuts reduced to what a page can draw."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,7 +67,7 @@ def slices(gamut: Gamut, reference: Gamut | None, mapping: Transform | None) -> 
     """Six planes of hue and three of lightness. `mapping` takes the reference's Lab to ours."""
     low, high = gamut.black[0], gamut.white[0]
     levels = (25, 50, 75) if low < 25 and high > 75 else np.linspace(low, high, 5)[1:-1].round(1)
-    planes = []
+    planes: list[tuple[str, Callable[[Gamut, float], Array], float, Array]] = []
     for name, hue in HUES.items():
         axes = np.array([[0, np.cos(np.radians(hue)), np.sin(np.radians(hue))], [1, 0, 0]])
         planes.append((f"{name}, hue {hue}°", hue_outline, float(hue), axes.T))

@@ -63,7 +63,6 @@ def test_numbers():
     data = tag("sf32", "00000000 ffff8000" + "00000000" * 6 + "00020000")
     assert numbers.encode_matrix(matrix) == data
     assert np.array_equal(numbers.decode_matrix(data), matrix)
-    assert numbers.encode_signature("prmg") == tag("sig", "70726d67")
     assert numbers.decode_signature(tag("sig", "43525420")) == "CRT"
 
 
@@ -110,7 +109,6 @@ def test_vcgt():
 
 def test_lists():
     data = tag("clrt", "00000001 4b" + "00" * 31 + "ff00 8000 8100")
-    assert lists.encode_colorants({"K": np.array([100, 0, 1])}) == data
     assert lists.decode_colorant_names(data) == ["K"]
     name = tag("mluc", "00000001 0000000c 656e5553 00000004 0000001c 00410020").hex()
     data = tag("pseq", "00000001" + "00" * 20 + name * 2)

@@ -1,14 +1,10 @@
 """Tags that list things: a link's profiles (`pseq`) and a device's colorants (`clrt`)."""
 
 import struct
-from collections.abc import Mapping, Sequence
-
-import numpy as np
+from collections.abc import Sequence
 
 from iccgen.base.plain import ascii_line
-from iccgen.base.types import Array
-from iccgen.icc.binary import Reader, type_header, unit_bytes
-from iccgen.icc.encoding import LAB_OFFSET, LAB_RANGE, LEGACY_SCALE
+from iccgen.icc.binary import Reader, type_header
 from iccgen.icc.tags.text import encode_description, read_text
 
 _DEVICE_FIELDS_BYTES = 20
@@ -49,16 +45,6 @@ def decode_sequence(data: bytes) -> list[tuple[str, str]]:
         (_read_sequence_text(reader, _DEVICE_FIELDS_BYTES), _read_sequence_text(reader, 0))
         for _ in range(reader.integers("I")[0])
     ]
-
-
-def encode_colorants(colorants: Mapping[str, Array]) -> bytes:
-    """`clrt` or `clot`, from each colorant's name and Lab, which this type holds as legacy Lab."""
-    entries = (
-        ascii_line(name).encode()[: _NAME_BYTES - 1].ljust(_NAME_BYTES, b"\0")
-        + unit_bytes((np.asarray(lab) - LAB_OFFSET) / LAB_RANGE * LEGACY_SCALE)
-        for name, lab in colorants.items()
-    )
-    return type_header("clrt") + struct.pack(">I", len(colorants)) + b"".join(entries)
 
 
 def decode_colorant_names(data: bytes) -> list[str]:

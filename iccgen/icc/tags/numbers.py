@@ -3,7 +3,7 @@
 from numpy.typing import ArrayLike
 
 from iccgen.base.types import Array
-from iccgen.icc.binary import Reader, fixed_bytes, signature_bytes, signature_text, type_header
+from iccgen.icc.binary import Reader, fixed_bytes, signature_text, type_header
 
 
 def encode_xyz(xyz: ArrayLike) -> bytes:
@@ -25,10 +25,6 @@ def decode_matrix(data: bytes) -> Array:
     reader = Reader(data)
     reader.type("sf32")
     return reader.fixed(9).reshape(3, 3)
-
-
-def encode_signature(signature: str) -> bytes:
-    return type_header("sig") + signature_bytes(signature)
 
 
 def decode_signature(data: bytes) -> str:
