@@ -48,7 +48,7 @@ def _restore_profile(data: bytes, name: str) -> Profile:
 
 def reference_to(loaded: LoadedDevice) -> Reference:
     if loaded.standard:
-        return Reference("standard", loaded.standard)
+        return Reference("standard", loaded.standard, model=loaded.model)
     return Reference(
         "chart" if loaded.fit else "profile",
         PurePath(loaded.device.name).name,
@@ -73,7 +73,7 @@ def with_recipe(profile: Profile, recipe: Recipe, inputs: Mapping[str, LoadedDev
 def carried_input(role: str, reference: Reference, profile: Profile | None) -> LoadedDevice | None:
     """The input in this role, if it is a standard space or the profile carries it."""
     if reference.kind == "standard" and reference.name in STANDARD_SPACES:
-        return open_device(reference.name)
+        return open_device(reference.name, model=reference.model)
     if profile is None:
         return None
     try:
@@ -87,6 +87,7 @@ def carried_input(role: str, reference: Reference, profile: Profile | None) -> L
             loaded = load_chart(parse_chart(data, reference.name), reference.model, force=True)
         else:
             loaded = load_profile(_restore_profile(data, reference.name), reference.name)
+            loaded = replace(loaded, model=reference.model)
     except (ValueError, TypeError, AttributeError, zlib.error) as error:
         raise InputError(
             f"the embedded {role} is damaged ({error})",

@@ -25,8 +25,8 @@ def _sample(link: Link, levels: Array) -> Array:
     return signal.reshape(*nodes.shape[:-1], -1)
 
 
-def _extend_past_the_range(table: Array, levels: Array) -> None:
-    """Continue the legal range in a straight line over the nodes outside it.
+def _extend_past_the_range(table: Array, levels: Array, *, all_the_way: bool) -> None:
+    """Continue the legal range in a straight line, over the next node or all those outside it.
 
     Video black and white fall between nodes. Clamped nodes would cut those corners; these put
     interpolation exactly through them. On entry the outer nodes hold the range's end values.
@@ -37,10 +37,10 @@ def _extend_past_the_range(table: Array, levels: Array) -> None:
     ends = [
         (outer, inner, (levels[outer] - levels[inner]) / (end - levels[inner]))
         for end, inner, outers in (
-            (0, legal[0], range(legal[0])),
+            (0, legal[0], range(legal[0] - 1, -1, -1)),
             (1, legal[-1], range(legal[-1] + 1, len(levels))),
         )
-        for outer in outers
+        for outer in (outers if all_the_way else outers[:1])
     ]
     diagonal = table[(np.arange(len(levels)),) * 3].copy()
     for axis in range(3):
@@ -73,7 +73,7 @@ def link_table(link: Link, *, curves_allowed: bool) -> Pipeline:
     levels = link.range_in.decode(steps)
     table = _sample(link, np.clip(levels, 0, 1))
     if video:
-        _extend_past_the_range(table, levels)
+        _extend_past_the_range(table, levels, all_the_way=link.settings.range_out == "video")
     return Pipeline((Grid(table),))
 
 

@@ -1,5 +1,6 @@
 """`iccgen verify`: a written file against the direct mapping, rebuilt from its recipe."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 from iccgen.bake.inputs import carried_input, reference_to
 from iccgen.bake.link import Link
 from iccgen.bake.profile import is_plain, plan_tables
-from iccgen.bake.recipe import RECIPE_NOTE, Recipe, parse_recipe, recipe_in_comments
+from iccgen.bake.recipe import RECIPE_NOTE, Recipe, Reference, parse_recipe, recipe_in_comments
 from iccgen.bake.settings import LinkSettings, ProfileSettings
 from iccgen.base.errors import InputError
 from iccgen.base.files import read_bytes
@@ -43,6 +44,20 @@ class _Inputs:
     recipe: Recipe | None = None
     warnings: list[str] = field(default_factory=list)
 
+    @staticmethod
+    def _same_input_in(item: DeviceLike, reference: Reference) -> LoadedDevice | None:
+        """A profile that was built from the very input that is wanted stands for it."""
+        if not isinstance(item, str | os.PathLike) or not Path(item).is_file():
+            return None
+        if not is_profile(data := read_bytes(item)):
+            return None
+        profile = parse_profile(data, str(item))
+        note = read_note(profile, RECIPE_NOTE)
+        inner = parse_recipe(note, profile.name).inputs["destination"] if note else None
+        if inner and (inner.digest or inner.name) == (reference.digest or reference.name):
+            return carried_input("destination", reference, profile)
+        return None
+
     def open(self, role: str) -> LoadedDevice:
         reference = self.recipe.inputs.get(role) if self.recipe else None
         item, options = self.given.get(role), self.options if role == "destination" else None
@@ -55,14 +70,9 @@ class _Inputs:
             )
         if reference is None:
             return open_device(item, options, progress=self.progress)
-        loaded = open_device(
+        loaded = self._same_input_in(item, reference) or open_device(
             item, options, force=True, progress=self.progress, model=reference.model
         )
-        if loaded.profile and (note := read_note(loaded.profile, RECIPE_NOTE)):
-            # A profile built from the same chart stands for that chart.
-            inner = parse_recipe(note, str(item)).inputs["destination"]
-            if inner.digest == reference.digest and inner.kind == reference.kind:
-                loaded = carried_input("destination", reference, loaded.profile) or loaded
         found = reference_to(loaded)
         if (found.digest or found.name) != (reference.digest or reference.name):
             self.warnings.append(

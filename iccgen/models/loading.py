@@ -71,22 +71,36 @@ def open_device(
     if isinstance(item, Chart):
         return with_inking(load_chart(item, model, force, progress), ink)
     if isinstance(item, str) and item.lower() in STANDARD_SPACES:
-        return with_inking(LoadedDevice(standard_device(item.lower()), standard=item.lower()), ink)
+        loaded = LoadedDevice(standard_device(item.lower()), standard=item.lower())
+    elif is_profile(data := _read(item)) and not refit:
+        loaded = load_profile(parse_profile(data, str(item)), str(item))
+    else:
+        chart = parse_chart(data, str(item), options)
+        return with_inking(load_chart(chart, model, force, progress), ink)
+    return with_inking(_without_chart(loaded, options, model), ink)
+
+
+def _read(item: PathLike) -> bytes:
     path = Path(item)
     if not path.suffix and not path.exists():
         close = difflib.get_close_matches(path.name.lower(), STANDARD_SPACES, 1)
-        cure = (
-            f"Did you mean {close[0]}?"
-            if close
-            else f"The spaces are {', '.join(STANDARD_SPACES)}."
-        )
+        cure = f"Did you mean {close[0]}?" if close else f"Spaces: {', '.join(STANDARD_SPACES)}."
         raise InputError("is neither a file nor a standard space", file=item, cure=cure)
-    data = read_bytes(path)
-    if is_profile(data) and not refit:
-        return with_inking(load_profile(parse_profile(data, str(item)), str(item)), ink)
-    return with_inking(
-        load_chart(parse_chart(data, str(item), options), model, force, progress), ink
-    )
+    return read_bytes(path)
+
+
+def _without_chart(loaded: LoadedDevice, options: ChartOptions | None, model: str) -> LoadedDevice:
+    """What the flags for charts mean for a profile or standard space."""
+    device, notes = loaded.device, loaded.notes
+    if model != "auto" and (model, device.kind, device.space) != ("matrix", "display", "RGB"):
+        raise InputError(
+            f"is not a chart, so --model {model} has nothing to fit",
+            file=device.name,
+            cure="`build --refit` fits the measurements that a profile carries.",
+        )
+    if options and options != ChartOptions():
+        notes += (f"{device.name} is not a chart, so the chart flags are not used",)
+    return dataclasses.replace(loaded, model=model, notes=notes)
 
 
 def files_named(options: ChartOptions | None) -> list[PathLike | None]:

@@ -120,3 +120,12 @@ def test_help_has_an_example_and_needs_no_numpy(command):
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
     assert f"iccgen {command}" in done.stdout.partition("example:")[2]
     assert done.stdout.endswith("False\n")
+
+
+def test_a_standard_space_can_be_a_plain_matrix_profile(cli, tmp_path):
+    assert cli("build", "display-p3", "-o", tmp_path / "a.icc", "--model", "matrix").code == 0
+    assert "B2A0" not in cli("inspect", tmp_path / "a.icc").out
+    assert cli("verify", tmp_path / "a.icc").code == 0
+    refused = cli("build", tmp_path / "a.icc", "-o", tmp_path / "b.icc", "--model", "polynomial")
+    assert refused.code == 2
+    assert "--refit" in refused.err
