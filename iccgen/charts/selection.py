@@ -11,7 +11,6 @@ from iccgen.charts.readings import PATCH_ARRAYS, PATCH_LABELS, Readings
 from iccgen.charts.table import over_limit, quoted
 
 _PREFERRED_CONDITIONS = ("M1", "M0", "M2", "M3")
-_SAME_BRIGHTNESS = 1.03  # whites closer than this differ by drift and noise alone
 
 
 def _under_condition(sets: list[Readings], wanted: str | None) -> list[Readings]:
@@ -36,21 +35,6 @@ def _form(readings: Readings) -> tuple[object, ...]:
     return *meaning, readings.device_scale, bands, *(array is None for array in arrays)
 
 
-def _at_one_brightness(sets: list[Readings]) -> list[Readings]:
-    """A display's sets scaled to the first's white: calibrators dim the screen between passes."""
-    whites = []
-    for one in sets:
-        if one.device is None or one.xyz is None:
-            return sets
-        is_white = (one.device == max(s.device.max() for s in sets if s.device is not None)).all(1)
-        whites.append(one.xyz[is_white, 1].mean() if is_white.any() else 0.0)
-    if min(whites) <= 0 or max(whites) < _SAME_BRIGHTNESS * min(whites):
-        return sets
-    scaled = [replace(s, xyz=s.xyz * (whites[0] / y)) for s, y in zip(sets, whites, strict=True)]
-    note = "its sets were measured at different brightnesses, and are scaled to the first's white"
-    return [scaled[0].noting(note), *scaled[1:]]
-
-
 def _join(sets: list[Readings], joinable: bool) -> Readings:
     first = sets[0]
     if len(sets) == 1:
@@ -61,9 +45,6 @@ def _join(sets: list[Readings], joinable: bool) -> Readings:
         raise first.fault(cause, "Choose one with --table NAME or --table NUMBER.")
     if sum(map(len, sets)) > MAX_PATCHES:
         raise over_limit("patches", MAX_PATCHES, first.file)
-    if first.kind == "display":
-        sets = _at_one_brightness(sets)
-        first = sets[0]
     parts = {name: [getattr(s, name) for s in sets] for name in PATCH_ARRAYS + PATCH_LABELS}
     arrays = {n: np.vstack(parts[n]) for n in PATCH_ARRAYS if parts[n][0] is not None}
     labels = {n: tuple(x for part in parts[n] for x in part) * all(parts[n]) for n in PATCH_LABELS}

@@ -138,9 +138,3 @@ def test_a_plain_ti3_imports_nothing_slow():
     )
     command = [sys.executable, "-c", script, shared("bench/lcd-macbook.train.ti3")]
     assert subprocess.check_output(command, text=True).strip() == "set()"
-
-
-def test_display_sets_of_unlike_brightness_are_scaled_to_one_white():
-    chart = real("charts/display/macbookpro-2013-i1profiler-cxf.icc")
-    assert any("different brightnesses" in note for note in chart.notes)
-    assert np.ptp(chart.xyz[chart.is_white, 1]) < 0.02
