@@ -1,5 +1,7 @@
 """What sets `auto` apart. The properties that all mappings share are tested beside this."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -47,3 +49,16 @@ def test_perceptual_carries_on_smoothly_beyond_its_source(gamuts):
         lab = wide.to_lab(np.linspace([0.5] * 3, colour, 100))
         assert np.linalg.norm(np.diff(mapping(lab), 2, axis=0), axis=1).max() < 0.5
         assert delta_e_2000(mapping(lab[-1]), clip(lab[-1])) < 8
+
+
+def test_rounding_does_not_steer_the_compression_for_a_display():
+    """`verify` rebuilds the field, perhaps on another processor."""
+    wide = iccgen.open_device("rec2020").device
+    display = iccgen.open_device(ROOT / "profiles/simulated-display.ti3").device
+    nudged = replace(display, forward=lambda values: display.forward(values) * (1 + 3e-7))
+    source, lab = iccgen.device_gamut(wide), wide.to_lab(RANDOM.random((20_000, 3)))
+    mapped = (
+        iccgen.make_mapping("auto", source, iccgen.device_gamut(device))(lab)
+        for device in (display, nudged)
+    )
+    assert delta_e_2000(*mapped).max() < 0.1

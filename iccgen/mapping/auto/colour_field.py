@@ -13,6 +13,8 @@ from iccgen.mapping.auto.tone import BlackShift
 from iccgen.models.sampled import Solution
 
 _GREY_RADIUS = 8.0
+_CLIP_STEPS = 6
+"""Enough to settle. An unsettled clip lets another processor's rounding steer the field."""
 _TETHER = 0.5
 """How hard colours that stray outside the gamut are drawn back."""
 
@@ -56,7 +58,7 @@ class ColourField:
 
         def gradient() -> Array:
             aim = toned + share * FIELD_SPACE.read(self._field, places)[:, :3]
-            found = clip.device.sampled.improve(values, aim, metrics, steps=1)
+            found = clip.device.sampled.improve(values, aim, metrics, steps=_CLIP_STEPS)
             values[:] = found.values
             force = np.zeros_like(values)
             force[:, :3] = _along_the_surface(objective.on_colours(found.lab), found, metrics)
