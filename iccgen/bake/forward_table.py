@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from iccgen.bake.layout import IDENTITY
+from iccgen.bake.layout import NO_CURVES
 from iccgen.base.sampling import spread_to_edges
 from iccgen.base.types import Array, Transform
 from iccgen.color.difference import delta_e_2000
@@ -19,7 +19,7 @@ from iccgen.mapping.auto.tone import Shadows
 from iccgen.models.device import Device
 from iccgen.models.sampled import sample_forward
 from iccgen.pipeline.pipeline import Pipeline
-from iccgen.pipeline.stages import Curves, Grid, Matrix, ParametricCurve
+from iccgen.pipeline.stages import IDENTITY, Curves, Grid, Matrix, ParametricCurve
 
 _LOSSLESS = 0.05  # ΔE00
 _LARGEST_FITTED_NODES = 41**3 + 21**4
@@ -42,11 +42,11 @@ class ForwardTable:
     def encoded(self, pcs: str) -> Pipeline:
         if pcs == "Lab":
             unit = np.clip((self.lab - LAB_OFFSET) / LAB_RANGE, 0, 1)
-            return Pipeline((self.curves, Grid(unit), IDENTITY))
+            return Pipeline((self.curves, Grid(unit), NO_CURVES))
         lightnesses = self.lab @ np.array([[1, 1, 1], [116 / 500, 0, 0], [0, 0, -116 / 200]])
         grid = Grid(np.clip(lightnesses * _WHITE_CODE / 100, 0, 1))
         scale = Matrix(np.diag(D50 / _WHITE_CODE**3 / XYZ_RANGE), np.zeros(3))
-        return Pipeline((self.curves, grid, Curves((_FROM_LIGHTNESS,) * 3), scale, IDENTITY))
+        return Pipeline((self.curves, grid, Curves((_FROM_LIGHTNESS,) * 3), scale, NO_CURVES))
 
 
 def perceptual_colours(gamut: Gamut, pcs_black_xyz: Array) -> Transform:
@@ -101,7 +101,7 @@ def forward_table(device: Device, size: int, finish: Transform = np.asarray) -> 
             fine = sample_forward(device.forward, channels, 2 * size - 1)
         lab = _fit_to_midpoints(np.array([finish(plane) for plane in fine], np.float32))
     lab[tuple(-device.white.astype(int))] = 100, 0, 0
-    return ForwardTable(Curves((ParametricCurve(),) * channels), lab)
+    return ForwardTable(Curves((IDENTITY,) * channels), lab)
 
 
 def kept_forward_table(profile: Profile, device: Device) -> ForwardTable | None:

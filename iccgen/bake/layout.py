@@ -10,13 +10,13 @@ from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
 from iccgen.gamut.mesh import Gamut
 from iccgen.icc.encoding import LAB_OFFSET, LAB_RANGE, XYZ_RANGE
 from iccgen.models.device import Device
-from iccgen.pipeline.stages import Curves, Matrix, ParametricCurve, SampledCurve, Stage
+from iccgen.pipeline.stages import IDENTITY, Curves, Matrix, SampledCurve, Stage
 
 CURVE_POINTS = np.linspace(0, 1, 16 * 255 + 1)
 """Curves are sampled here: a* = 0, the v4 black and the ends of every range are among them."""
 
 _GREY_POINT = 16 * 128
-IDENTITY = Curves((ParametricCurve(),) * 3)
+NO_CURVES = Curves((IDENTITY,) * 3)
 
 _LIGHT_ORIGIN, _LIGHT_SPAN = -0.75, 2.55  # of a display's own primaries: room for Rec. 2020
 DISPLAY_TOE = 0.01
@@ -45,7 +45,7 @@ class Layout:
         curves = Curves(tuple(map(SampledCurve, samples)))
         if self.pcs == "Lab":
             return (curves,)
-        return IDENTITY, Matrix(self.matrix * XYZ_RANGE, self.offset), curves
+        return NO_CURVES, Matrix(self.matrix * XYZ_RANGE, self.offset), curves
 
     def places(self, lab: Array) -> Array:
         """Colours as fractional node numbers."""

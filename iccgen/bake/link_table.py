@@ -13,7 +13,7 @@ from iccgen.icc.profile import Profile
 from iccgen.icc.tags.lists import encode_sequence
 from iccgen.icc.tags.lut import encode_lut
 from iccgen.pipeline.pipeline import Pipeline
-from iccgen.pipeline.stages import Curves, Grid, ParametricCurve, SampledCurve
+from iccgen.pipeline.stages import IDENTITY, Curves, Grid, SampledCurve
 
 _DEFAULT_SIZES = {1: 129, 3: 33, 4: 17}
 
@@ -80,8 +80,8 @@ def link_table(link: Link, *, curves_allowed: bool) -> Pipeline:
 def link_profile(link: Link, table: Pipeline, wording: Wording, names: list[str]) -> Profile:
     """`names` are those of the devices that the link passes through."""
     version = link.settings.icc_version
-    before = () if len(table.stages) == 2 else (Curves((ParametricCurve(),) * table.inputs),)
-    whole = Pipeline((*before, *table.stages, Curves((ParametricCurve(),) * table.outputs)))
+    before = () if len(table.stages) == 2 else (Curves((IDENTITY,) * table.inputs),)
+    whole = Pipeline((*before, *table.stages, Curves((IDENTITY,) * table.outputs)))
     tags = wording.tags(version) | {
         "A2B0": encode_lut(whole, True, version),
         "pseq": encode_sequence([("iccgen", name) for name in names], version),

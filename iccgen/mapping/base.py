@@ -22,8 +22,6 @@ class Mapping(ABC):
 
     is_clip = False
     """Whether colours inside the destination are left exactly as they are."""
-    handles_black = False
-    """Whether it wants the source as it is, not scaled to the destination's black."""
 
     def __init__(self, source: Gamut, destination: Gamut) -> None:
         self.source, self.destination = source, destination

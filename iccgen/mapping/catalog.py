@@ -33,9 +33,9 @@ class Method:
 
 
 def _auto(source: Gamut, destination: Gamut, settings: Settings) -> Mapping:
-    from iccgen.mapping.auto.choose import auto_mapping
+    from iccgen.mapping.auto.choose import AutoMapping
 
-    return auto_mapping(source, destination, settings["intent"])
+    return AutoMapping(source, destination, settings["intent"])
 
 
 def _min_de(source: Gamut, destination: Gamut, settings: Settings) -> Mapping:

@@ -37,10 +37,8 @@ def _solver(source: Gamut, destination: Gamut, intent: Intent) -> Callable[[Arra
     if intent == "relative":
         return clip
     tone, colours = BlackShift(source, destination, toe=True), source_lattice(source)
-    if (
-        intent == "perceptual"
-        and delta_e_2000(clip(tone(colours)).lab, tone(colours)).max() < _FITS
-    ):
+    toned = tone(colours)
+    if intent == "perceptual" and delta_e_2000(clip(toned).lab, toned).max() < _FITS:
         return lambda lab: clip(tone(lab))
     field = PlateField if clip.device.kind == "printer" else ColourField
     return field(colours, tone, clip, SATURATION if intent == "saturation" else PERCEPTUAL)
@@ -48,8 +46,6 @@ def _solver(source: Gamut, destination: Gamut, intent: Intent) -> Callable[[Arra
 
 class AutoMapping(Mapping):
     """Ends on the device's own surface, not on its mesh, and so yields device values too."""
-
-    handles_black = True
 
     def __init__(self, source: Gamut, destination: Gamut, intent: Intent) -> None:
         super().__init__(source, destination)
@@ -59,7 +55,3 @@ class AutoMapping(Mapping):
 
     def move(self, lab: Array) -> Array:
         return self.solve(lab).lab
-
-
-def auto_mapping(source: Gamut, destination: Gamut, intent: Intent) -> Mapping:
-    return AutoMapping(source, destination, intent)
