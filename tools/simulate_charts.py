@@ -93,7 +93,7 @@ def patch_set(count: int, channels: int) -> Array:
     return np.round(patches[:count], 4)
 
 
-def _measure(xyz: Array, white: Array, noise: float, seed: int) -> Array:
+def measure(xyz: Array, white: Array, noise: float, seed: int) -> Array:
     """Add noise with this deviation in each of L*, a* and b*. It fades out where light does."""
     lab = xyz_to_lab(xyz, white)
     scatter = np.random.default_rng(seed).normal(0, noise, lab.shape)
@@ -110,7 +110,7 @@ def simulated_display(
 ) -> Chart:
     """`black_level` is black's share of white (0 for an OLED); `black_tint` scales its XYZ."""
     rgb = patch_set(patches, 3)
-    xyz = _measure(display_xyz(rgb, black_level, black_tint), DISPLAY_WHITE, noise, seed)
+    xyz = measure(display_xyz(rgb, black_level, black_tint), DISPLAY_WHITE, noise, seed)
     xyz /= xyz[(rgb == 1).all(axis=1), 1].mean()
     return Chart("Simulated display", "RGB", "display", rgb, xyz, luminance=120.0)
 
@@ -126,7 +126,7 @@ def simulated_inkjet(
     rgb = patch_set(patches, 3)
     lab = xyz_to_lab(inkjet_xyz(rgb))
     lab[:, 1:] += (1 - rgb).prod(axis=1, keepdims=True) ** 2 * black_tint
-    xyz = _measure(lab_to_xyz(lab), D50, noise, seed)
+    xyz = measure(lab_to_xyz(lab), D50, noise, seed)
     return Chart("Simulated inkjet", "RGB", "printer", rgb, xyz)
 
 
@@ -137,7 +137,7 @@ def simulated_press(
     cmyk = patch_set(patches, 4)
     if ink_limit is not None:
         cmyk *= ink_limit / np.maximum(100 * cmyk.sum(axis=1, keepdims=True), ink_limit)
-    xyz = _measure(press_xyz(cmyk), D50, noise, seed)
+    xyz = measure(press_xyz(cmyk), D50, noise, seed)
     return Chart("Simulated press", "CMYK", "printer", cmyk, xyz, ink_limit=ink_limit)
 
 

@@ -1,16 +1,19 @@
 """What a sampled model must get exactly right: white, a display's black, and the order of greys."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from iccgen.base.sampling import unit_lattice
+from iccgen.base.sampling import lattice
 from iccgen.base.types import Array
 from iccgen.color.lab import lab_to_xyz, xyz_to_lab
 from iccgen.models.fit.table import CubicTable
+from iccgen.models.linearisation import Linearisation
 
 _WHITE_REACH = 0.3
 _BLACK_REACH = 25.0
 """In ΔE76 from black."""
-_GREY_SLOPES = (0.5, 10.0, 30.0, 60.0)
+_GREY_SLOPES = (10.0, 30.0, 60.0)
 """Ever firmer floors for the rise of greys, in L* per full scale. A display starts off level."""
 
 
@@ -19,12 +22,10 @@ def _fade(distance: Array) -> Array:
     return np.asarray((1 - np.minimum(distance, 1) ** 2) ** 2)[..., None]
 
 
-def _order_greys(nodes: Array, slope: float, toe: float) -> None:
-    """Make L* rise along the diagonal, by a change that fades out away from it."""
-    size, channels = len(nodes), nodes.ndim - 1
-    steps = np.linspace(0, 1, size)
+def _lift_that_orders(greys: Array, slope: float, toe: float) -> Array:
+    """What to add to the L* of greys, at even steps from black to white, to make them rise."""
+    steps = np.linspace(0, 1, len(greys))
     floor = slope * steps**2 / (steps + toe)
-    greys = nodes[(np.arange(size),) * channels][:, 0]
     rises = np.diff(np.minimum(np.maximum.accumulate(greys - floor), 100 - floor[-1]) + floor)
     for _ in range(3):
         # Between nodes, a cubic turns back where a small step lies beside a large one.
@@ -33,34 +34,58 @@ def _order_greys(nodes: Array, slope: float, toe: float) -> None:
         rises[0] = max(rises[0], 0.2 * rises[1])
     lift = np.interp(np.cumsum([0, *rises]), [0, rises.sum()], [greys[0], 100]) - greys
     lift[[0, -1]] = 0
-    if abs(lift).max() > 1e-9:
-        values = unit_lattice(size, channels)
-        near = _fade(values.std(axis=-1) / 0.2)[..., 0]
-        nodes[..., 0] += near * np.interp(values.mean(axis=-1), steps, lift)
+    return np.asarray(lift)
 
 
-def anchored_table(nodes: Array, *, white_at_zero: bool, black: Array | None) -> CubicTable:
-    """A table with white at exactly 100, 0, 0, `black` if given, and no negative light."""
-    channels = nodes.ndim - 1
-    nodes = nodes.copy()
-    rising = np.flip(nodes, tuple(range(channels))) if white_at_zero else nodes
+def _anchored(nodes: Array, black: Array | None) -> Array:
+    """Nodes that run from black to white, with white exact and no negative light."""
+    nodes, channels = nodes.copy(), nodes.ndim - 1
     darkest, white = (0,) * channels, (-1,) * channels
     squares = sum(np.meshgrid(*[np.linspace(1, 0, len(nodes)) ** 2] * channels, sparse=True))
-    rising += _fade(np.sqrt(squares) / _WHITE_REACH) * ([100, 0, 0] - rising[white])
+    nodes += _fade(np.sqrt(squares) / _WHITE_REACH) * ([100, 0, 0] - nodes[white])
     if black is not None:
-        distance = np.linalg.norm(rising - rising[darkest], axis=-1)
-        rising += _fade(distance / _BLACK_REACH) * (black - rising[darkest])
+        distance = np.linalg.norm(nodes - nodes[darkest], axis=-1)
+        nodes += _fade(distance / _BLACK_REACH) * (black - nodes[darkest])
     # X, Y or Z is negative only where CIELAB's f is below its value at zero.
-    lightness, a, b = np.moveaxis(rising, -1, 0)
+    lightness, a, b = np.moveaxis(nodes, -1, 0)
     negative = lightness / 116 + np.minimum(np.minimum(a / 500, -b / 200), 0) < 0
-    rising[negative] = xyz_to_lab(np.maximum(lab_to_xyz(rising[negative]), 0))
-    rising[white] = 100, 0, 0
-    if channels == 4:
-        return CubicTable(nodes)
-    greys = np.repeat(np.linspace(0, 1, 1024)[:, None], channels, axis=1)
-    for slope in _GREY_SLOPES:
-        _order_greys(rising, slope, toe=1e-9 if black is None else 0.1)
-        table = CubicTable(nodes)
-        if (np.diff(table(1 - greys if white_at_zero else greys)[:, 0]) > 0).all():
+    nodes[negative] = xyz_to_lab(np.maximum(lab_to_xyz(nodes[negative]), 0))
+    nodes[white] = 100, 0, 0
+    return nodes
+
+
+def anchored_table(
+    nodes: Array,
+    linearisation: Linearisation,
+    *,
+    white_at_zero: bool,
+    black: Array | None,
+    contradicts: Callable[[CubicTable, CubicTable], bool],
+) -> CubicTable:
+    """A table with white at exactly 100, 0, 0, `black` if given, and no negative light.
+
+    Greys that turn back are put in order, unless that `contradicts(old, new)` the readings.
+    """
+    size, channels = len(nodes), nodes.ndim - 1
+    axes = tuple(range(channels)) if white_at_zero else ()
+    rising = _anchored(np.flip(nodes, axes), black)
+    table = CubicTable(np.flip(rising, axes), linearisation)
+
+    def grey_lightness(table: CubicTable, levels: Array) -> Array:
+        return table(np.outer(1 - levels if white_at_zero else levels, np.ones(channels)))[:, 0]
+
+    places = linearisation.axes(size, channels)
+    for slope in _GREY_SLOPES if channels < 4 else ():
+        if (np.diff(grey_lightness(table, np.linspace(0, 1, 1024))) > 0).all():
             break
+        levels, values = places.mean(axis=1), lattice(*places.T)
+        lift = _lift_that_orders(
+            grey_lightness(table, levels), slope, 1e-9 if black is None else 0.1
+        )
+        near = _fade(values.std(axis=-1) / 0.2)[..., 0]
+        rising[..., 0] += near * np.interp(values.mean(axis=-1), levels, lift)
+        ordered = CubicTable(np.flip(rising, axes), linearisation)
+        if contradicts(table, ordered):
+            break
+        table = ordered
     return table

@@ -10,6 +10,10 @@ from iccgen.base.types import Array
 from iccgen.models.fit.matern import add_covariance
 
 _GREY_WIDTH = 0.15
+_SHARPEST = 24.0
+"""The largest inverse length scale. A ridge narrower than the table's cells would become beads."""
+_HUE_FADE = 0.25
+"""Hue counts half where the channels differ by this much. Less lets greys become a sharp ridge."""
 _NOISE = 0.25
 _LEAST_VARIANCE = 4e-4
 """No reading is trusted beyond 0.02 in L*, a* or b*."""
@@ -49,7 +53,9 @@ class Term:
     def gradient(self, settings: Array, trends: Array, by_point: Array) -> Array:
         """A gradient by the points, carried back to the settings."""
         by_scale = (by_point[: len(self.bases), None, :] @ self.bases)[:, 0]
-        return np.concatenate([(by_scale * self._scales(settings)).ravel(), by_point[4] @ trends])
+        scales = self._scales(settings)
+        by_setting = by_scale * scales * (1 - (scales / _SHARPEST) ** 2)
+        return np.concatenate([by_setting.ravel(), by_point[4] @ trends])
 
     def prior(self, size: float) -> tuple[Array, Array]:
         """The mean and the precision of the settings."""
@@ -65,7 +71,8 @@ class Term:
         return int(self.bases.shape[0] * self.bases.shape[2] + 3)
 
     def _scales(self, settings: Array) -> Array:
-        return np.exp(settings[:-3]).reshape(len(self.bases), -1)
+        free = np.exp(settings[:-3]).reshape(len(self.bases), -1)
+        return np.asarray(free / np.hypot(1, free / _SHARPEST))
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +117,7 @@ class Sites:
             # A driver's separation is laid out by colour, or by hue and the extreme channels.
             high, low = values.max(axis=0), values.min(axis=0)
             hue = np.array([differences[0], (differences[1] - differences[2]) / np.sqrt(3)])
-            hexcone = np.vstack([hue / (high - low + 0.1), high, low])
+            hexcone = np.vstack([hue / (high - low + _HUE_FADE), high, low])
             terms.append(Term(self.lab.T[:, :, None] / 100, everywhere, False, 5.0, 0.5))
             terms.append(Term(hexcone[:, :, None], everywhere, False, 2.0, 0.5))
         return terms

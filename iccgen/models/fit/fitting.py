@@ -12,9 +12,11 @@ from iccgen.charts.chart import Chart
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import lab_to_xyz, xyz_to_lab
 from iccgen.models.fit import judging
+from iccgen.models.fit.additive import fit_additive
 from iccgen.models.fit.anchors import anchored_table
+from iccgen.models.fit.neugebauer import fit_neugebauer
 from iccgen.models.fit.patches import Patches, merge_repeats, relative_lab, rough_white
-from iccgen.models.fit.physical import fit_physical
+from iccgen.models.fit.physical import Physical, PhysicalFit
 from iccgen.models.fit.regression import ResidualModel, fit_residual
 from iccgen.models.fit.simple import (
     ShaperMatrix,
@@ -22,9 +24,13 @@ from iccgen.models.fit.simple import (
     fit_shaper_matrix,
     held_out_by_folds,
 )
+from iccgen.models.linearisation import UNCHANGED, Linearisation
 
 MODELS = ("auto", "polynomial", "matrix")
 _NODES = {1: 257, 3: 65, 4: 17}
+_CONTRADICTION = 0.3
+"""A change that takes the model this much farther from a reading, in L*, is not the truth. On an
+unsteady chart it must also be more than nearly all of the model's own misses."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,11 +74,13 @@ def _score(held_out: Array, patches: Patches) -> float:
 
 
 def _best_residual_model(chart: Chart, patches: Patches) -> ResidualModel:
-    usual = fit_physical(patches.device, patches.lab, additive=chart.kind == "display")
-    candidates = [usual]
-    if chart.kind == "display" and (miss := _score(usual.model(patches.device), patches)) > 1:
-        # The channels interact, as on a panel with white subpixels.
-        other = fit_physical(patches.device, patches.lab, additive=False)
+    if chart.kind == "printer":
+        return fit_residual(fit_neugebauer(patches.device, patches.lab), patches)
+    usual = fit_additive(patches.device, patches.lab)
+    candidates: list[PhysicalFit[Physical]] = [usual]
+    if (miss := _score(usual.model(patches.device), patches)) > 1:
+        # The channels interact in some other way.
+        other = fit_neugebauer(patches.device, patches.lab)
         if _score(other.model(patches.device), patches) < miss:
             candidates.append(other)
     models = [fit_residual(candidate, patches) for candidate in candidates]
@@ -92,11 +100,21 @@ def _to_measured(chart: Chart, lab: Array, white: Array) -> Array:
     return np.asarray(lab_to_xyz(lab) @ np.linalg.inv(chart.to_relative(np.eye(3), white)))
 
 
-def _table(chart: Chart, nodes: Array, lab: Array, misread: Array) -> Transform:
+def _table(
+    chart: Chart, nodes: Array, linearisation: Linearisation, lab: Array, misread: Array
+) -> Transform:
     blacks = (chart.device == 0).all(axis=1) & ~misread
     # A display's black is read far more exactly than any model can predict it.
     black = lab[blacks].mean(axis=0) if chart.kind == "display" and blacks.any() else None
-    return anchored_table(nodes, white_at_zero=chart.space.startswith("CMY"), black=black)
+
+    def contradicts(old: Transform, new: Transform) -> bool:
+        before, after = (abs(table(chart.device) - lab)[~misread, 0] for table in (old, new))
+        return bool((after - before).max() > max(_CONTRADICTION, np.percentile(before, 99)))
+
+    inked = chart.space.startswith("CMY")
+    return anchored_table(
+        nodes, linearisation, white_at_zero=inked, black=black, contradicts=contradicts
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,7 +175,9 @@ def _fit(chart: Chart, model: str, force: bool) -> Fit:
     warnings += _warnings_or_refusal(chart, faults, force)
 
     # Only now is it known which readings of white can be trusted.
-    nodes = best.nodes(_NODES[chart.channels])
+    is_rgb_display = (chart.kind, chart.channels) == ("display", 3)
+    linearisation = Linearisation.of(best.physical, 3) if is_rgb_display else UNCHANGED
+    nodes = best.nodes(_NODES[chart.channels], linearisation)
     corner = (0 if chart.space.startswith("CMY") else -1,) * chart.channels
     modelled, whites = (
         _to_measured(chart, nodes[corner], rough),
@@ -174,10 +194,11 @@ def _fit(chart: Chart, model: str, force: bool) -> Fit:
     if model == "polynomial" or _score(cubic, patches) < 0.95 * _score(held_out, patches):
         polynomial = fit_polynomial(patches.device[kept], patches.lab[kept])
         name, held_out, nodes = polynomial.name, cubic, polynomial.nodes(len(nodes))
+        linearisation = UNCHANGED
     else:
         nodes = _rewhitened(chart, nodes, rough, white)
-    choice = _Choice(name, _table(chart, nodes, relative_lab(chart, white), misread), held_out)
-    return _with_errors(chart, choice, white, rows, misread, warnings)
+    table = _table(chart, nodes, linearisation, relative_lab(chart, white), misread)
+    return _with_errors(chart, _Choice(name, table, held_out), white, rows, misread, warnings)
 
 
 def fit_chart(

@@ -120,6 +120,13 @@ def _shifted_strip(chart: Chart, lab: Array, expected: Array, misread: Array) ->
         starts = np.flatnonzero(misread & (moved[shift] < 0.25 * errors))
         if len(starts) >= max(2, 0.4 * misread.sum()):
             return _strip_fault(chart, slice(starts[0], starts[-1] + 1), shift)
+        # One such row is enough, if the ramp that it starts or ends has moved with it.
+        with_it = (moved[shift] < 0.5 * errors) & (errors > _POOR_ERROR)
+        for start in starts:
+            for first in (start, start + 1 - _SHORTEST_STRIP):
+                rows = slice(max(first, 0), first + _SHORTEST_STRIP)
+                if with_it[rows].sum() >= _SHORTEST_STRIP - 1:
+                    return _strip_fault(chart, rows, shift)
     return None
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from iccgen.base.jit import in_threads
 from iccgen.base.types import Array
-from iccgen.models.fit.covariance import Sites
+from iccgen.models.fit.covariance import Placed, Sites
 from iccgen.models.fit.matern import covariance_gradient
 from iccgen.models.fit.precision import even_subset, invert
 
@@ -14,6 +14,8 @@ from iccgen.models.fit.precision import even_subset, invert
 _SLAB_PATCHES = 400
 _MOST_SLABS = 4
 _STEPS = 30
+_PROBES, _LEAST_CORRELATION = 200, 0.5
+_NO_AMPLITUDE = -30.0
 
 
 def surprise(sites: Sites, misses: Array, repeats: Array, settings: Array) -> tuple[float, Array]:
@@ -57,6 +59,27 @@ def _descend(
     return best
 
 
+def _without_mimics_of_noise(sites: Sites, settings: Array) -> Array:
+    """Turn into noise each term that is too narrow to link a patch to its nearest neighbour.
+
+    The readings cannot tell such a term from noise, but it would put a bump at every patch.
+    """
+    settings, placed = settings.copy(), sites.placed(settings)
+    probes = even_subset(len(sites), _PROBES)
+    for own, points, separable in zip(
+        sites.split(settings), placed.points, placed.separable, strict=True
+    ):
+        amplitudes = points[4].copy()
+        points[4] = 1
+        term = Placed(points[None], (separable,))
+        nearest = np.partition(term[probes].against(term), -2, axis=1)[:, -2]
+        if np.average(nearest, weights=amplitudes[probes] ** 2) < _LEAST_CORRELATION:
+            noise = sites.noise(settings).mean()
+            settings[-3] += 0.5 * np.log1p(np.mean(amplitudes**2) / noise)
+            own[-3] = _NO_AMPLITUDE
+    return settings
+
+
 def learn_settings(sites: Sites, misses: Array, repeats: Array) -> Array:
     """The most probable settings. `repeats` counts the readings behind each miss."""
     chosen = even_subset(len(sites), _SLAB_PATCHES * _MOST_SLABS)
@@ -71,4 +94,5 @@ def learn_settings(sites: Sites, misses: Array, repeats: Array) -> Array:
         return sum(values) + 0.5 * pull @ (settings - mean), sum(gradients) + pull
 
     curvature = precision + np.diag(np.r_[np.full(len(mean) - 3, 0.05), 1, 1, 1] * len(chosen))
-    return _descend(cost, mean, np.linalg.inv(curvature), precision)
+    settings = _descend(cost, mean, np.linalg.inv(curvature), precision)
+    return _without_mimics_of_noise(sites, settings)

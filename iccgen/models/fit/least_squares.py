@@ -12,10 +12,12 @@ Linearised = Callable[[Array], tuple[Array, Array]]
 _DAMPINGS = (1e-4, 1e-3, 1e-2, 1e-1, 1.0, 10.0, 100.0)
 
 
-def robust_fit(linearised: Linearised, start: Array, prior: Array, steps: int = 16) -> Array:
+def robust_fit(
+    linearised: Linearised, first: Array, start: Array, prior: Array, steps: int
+) -> Array:
     """Levenberg-Marquardt under a Cauchy loss, which a misread patch cannot pull far.
 
-    `prior` is the matrix of a quadratic penalty on the distance from `start`.
+    It begins at `first`. `prior` is the matrix of a quadratic penalty on the distance from `start`.
     """
 
     def cost(parameters: Array, misses: Array, scale: float) -> float:
@@ -24,7 +26,7 @@ def robust_fit(linearised: Linearised, start: Array, prior: Array, steps: int = 
             scale * np.log1p((misses**2).sum(axis=1) / scale).sum() + moved @ prior @ moved
         )
 
-    parameters = start
+    parameters = first
     misses, slopes = linearised(parameters)
     for _ in range(steps):
         squares = (misses**2).sum(axis=1)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from iccgen.base.jit import in_slices
-from iccgen.base.sampling import unit_lattice
+from iccgen.base.sampling import lattice, unit_lattice
 from iccgen.base.types import Array
 from iccgen.color.difference import delta_e_2000
 from iccgen.models.fit.covariance import Placed, Sites
@@ -19,6 +19,7 @@ from iccgen.models.fit.patches import Patches
 from iccgen.models.fit.physical import Physical, PhysicalFit
 from iccgen.models.fit.precision import precision_of
 from iccgen.models.fit.table import CubicTable
+from iccgen.models.linearisation import UNCHANGED, Linearisation
 
 _RESIDUAL_NODES = {1: 65, 3: 33, 4: 17}
 _RIPPLES = 23
@@ -73,16 +74,18 @@ class ResidualModel:
     def name(self) -> str:
         return f"{self.physical.name} with a smooth residual"
 
-    def nodes(self, size: int) -> Array:
-        """Lab on a lattice."""
+    def nodes(self, size: int, linearisation: Linearisation = UNCHANGED) -> Array:
+        """Lab on a lattice of even values."""
         model, channels = self.physical, self.physical.channels
-        axes = np.repeat(np.linspace(0, 1, size)[:, None], channels, axis=1)
+        axes = linearisation.axes(size, channels)
         change, ripples = np.split(self.change, [len(model.parameters)])
         if len(ripples):
             axes += (_ripple_basis(axes) * ripples.reshape(channels, -1)).sum(axis=2)
         base = model.on_lattice(axes)
         nudged = replace(model, parameters=model.parameters + 1e-4 * change).on_lattice(axes)
-        residual = self._residual(unit_lattice(_RESIDUAL_NODES[channels], channels))
+        residual = self._residual(
+            lattice(*linearisation.axes(_RESIDUAL_NODES[channels], channels).T)
+        )
         if len(residual) != size:
             residual = CubicTable(residual)(unit_lattice(size, channels))
         return np.asarray(base + (nudged - base) / 1e-4 + residual)
@@ -100,7 +103,7 @@ class ResidualModel:
 
 
 class Regression:
-    def __init__(self, fit: PhysicalFit, patches: Patches) -> None:
+    def __init__(self, fit: PhysicalFit[Physical], patches: Patches) -> None:
         self.fit, self.patches = fit, patches
         self.sites = _sites(fit.model, patches.device)
         self.misses = patches.lab - self.sites.lab
@@ -165,7 +168,7 @@ class Regression:
         return model
 
 
-def fit_residual(fit: PhysicalFit, patches: Patches) -> ResidualModel:
+def fit_residual(fit: PhysicalFit[Physical], patches: Patches) -> ResidualModel:
     """Fit the process, and find the misread patches on the way."""
     regression = Regression(fit, patches)
     errors = delta_e_2000(regression.sites.lab, patches.lab)

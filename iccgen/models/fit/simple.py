@@ -10,7 +10,7 @@ from iccgen.base.jit import in_slices, in_threads
 from iccgen.base.sampling import unit_lattice
 from iccgen.base.types import Array, Transform
 from iccgen.color.lab import D50, xyz_to_lab
-from iccgen.models.fit.physical import fit_physical
+from iccgen.models.fit.additive import fit_additive
 
 _FOLDS = 7
 
@@ -66,12 +66,13 @@ def fit_shaper_matrix(device: Array, lab: Array) -> ShaperMatrix:
     anchors = max(4, len(device) // 10)  # copies of white, which the model must meet
     device = np.vstack([device, np.ones((anchors, 3))])
     lab = np.vstack([lab, np.tile([100.0, 0, 0], (anchors, 1))])
-    model = fit_physical(device, lab, additive=True).model
-    black, lights = model.primaries[0], model.primaries[1:].T
+    model = fit_additive(device, lab, matrix_only=True).model
+    curves = np.minimum(model.curves * model.mixing.diagonal()[:, None], 1)
+    black, lights = model.primaries[0], model.primaries[1:].T * curves[:, -1]
     offsets = np.clip(np.linalg.lstsq(lights, black)[0], 0, 1)[:, None]
     matrix = lights * np.linalg.lstsq(lights, np.ones(3))[0]
     matrix += (1 - matrix.sum(axis=1, keepdims=True)) / 3
-    return ShaperMatrix((model.curves + offsets) / (1 + offsets), D50[:, None] * matrix)
+    return ShaperMatrix((curves / curves[:, -1:] + offsets) / (1 + offsets), D50[:, None] * matrix)
 
 
 def held_out_by_folds(

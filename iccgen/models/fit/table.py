@@ -4,6 +4,7 @@ import numpy as np
 
 from iccgen.base.jit import as_rows, in_slices, inner, kernel
 from iccgen.base.types import Array
+from iccgen.models.linearisation import UNCHANGED, Linearisation
 
 
 @inner
@@ -64,8 +65,9 @@ def _past_the_end(end: Array, second: Array, third: Array) -> Array:
 class CubicTable:
     """Rows of device values to rows of three: exact at the nodes, with a continuous slope."""
 
-    def __init__(self, nodes: Array) -> None:
-        self._channels = nodes.ndim - 1
+    def __init__(self, nodes: Array, linearisation: Linearisation = UNCHANGED) -> None:
+        """The nodes lie at even steps of the linearised values."""
+        self._channels, self.linearisation = nodes.ndim - 1, linearisation
         for axis in range(self._channels):
             n = np.moveaxis(nodes, axis, 0)
             padded = np.concatenate([_past_the_end(*n[:3]), n, _past_the_end(*n[:-4:-1])])
@@ -78,7 +80,8 @@ class CubicTable:
 
         def work(part: slice) -> None:
             line = np.zeros((self._nodes.shape[3], 4))
-            _interpolate(self._nodes, rows[part], np.ones((4, 4)), line, lab[part])
+            even = self.linearisation.even(rows[part])
+            _interpolate(self._nodes, even, np.ones((4, 4)), line, lab[part])
 
         in_slices(work, len(rows), 32768)
         return lab.reshape(*np.shape(values)[:-1], 3)

@@ -8,14 +8,16 @@ from scipy.stats import multivariate_normal
 
 from iccgen.base.sampling import spread, unit_lattice
 from iccgen.models.fit import precision
+from iccgen.models.fit.additive import fit_additive
 from iccgen.models.fit.covariance import Sites
 from iccgen.models.fit.learning import surprise
 from iccgen.models.fit.matern import add_covariance
+from iccgen.models.fit.neugebauer import fit_neugebauer
 from iccgen.models.fit.patches import merge_repeats, relative_lab
-from iccgen.models.fit.physical import fit_physical
 from iccgen.models.fit.regression import Regression
 from iccgen.models.fit.table import CubicTable
 from tools.simulate_charts import simulated_display, simulated_inkjet, simulated_press
+from tools.simulate_faults import IMPERFECT
 
 
 def patches_of(chart):
@@ -72,24 +74,36 @@ def test_low_rank_precision_with_every_centre_is_the_exact_one(problem):
     assert abs(placed.against(placed) @ difference).max() < 0.01
 
 
-@pytest.mark.parametrize("chart", [simulated_display(80), simulated_press(120)], ids=["rgb", "ink"])
-def test_physical_slopes_match_finite_differences(chart):
+@pytest.mark.parametrize(
+    ("chart", "form"),
+    [
+        (simulated_press(120), "Neugebauer"),
+        (simulated_display(80), "matrix"),
+        (IMPERFECT["clipping"].chart(200), "clipping"),
+        (IMPERFECT["white-segment"].chart(200), "white"),
+    ],
+    ids=lambda item: item if isinstance(item, str) else "",
+)
+def test_physical_slopes_match_finite_differences(chart, form):
     patches = patches_of(chart)
-    model = fit_physical(patches.device, patches.lab, additive=chart.kind == "display").model
+    fit = fit_additive if chart.kind == "display" else fit_neugebauer
+    model = fit(patches.device, patches.lab).model
+    assert model.name.endswith(form)
     numeric = [
         replace(model, parameters=model.parameters + step)(patches.device)
         - replace(model, parameters=model.parameters - step)(patches.device)
         for step in 1e-7 * np.eye(len(model.parameters))
     ]
     slopes = model.linearised(patches.device)[1]
-    np.testing.assert_allclose(slopes, np.stack(numeric, -1) / 2e-7, rtol=1e-4, atol=1e-3)
+    rows = (patches.device > 0).all(axis=1) | (form != "clipping")  # the clip has a corner at zero
+    np.testing.assert_allclose(slopes[rows], np.stack(numeric, -1)[rows] / 2e-7, 1e-4, 1e-3)
 
 
 def test_closed_form_leave_one_out_equals_really_leaving_out():
     chart = simulated_inkjet(90)
     device = (chart.device * 32).round() / 32  # on the nodes, where the model can be read exactly
     patches = patches_of(replace(chart, device=device))
-    fit = fit_physical(patches.device, patches.lab, additive=False)
+    fit = fit_neugebauer(patches.device, patches.lab)
     regression, kept = Regression(fit, patches), np.ones(len(patches.lab), dtype=bool)
     settings = regression.learn(kept)
     closed_form = regression.solve(settings, ~kept).held_out
