@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from iccgen.bake.layout import CURVE_POINTS, display_primaries, encode_light
 from iccgen.base.types import Array
 from iccgen.color.lab import lab_to_xyz
+from iccgen.models.conditioning import smoother
 from iccgen.models.device import Device
+from iccgen.models.linearisation import UNCHANGED, Linearisation
 from iccgen.pipeline.stages import Curves, SampledCurve
 
 OVERHANG = 0.25
@@ -15,22 +18,32 @@ OVERHANG = 0.25
 the gamut's surface inside a cell, where it really is, instead of on the nearest nodes."""
 
 _LEVELS = np.linspace(0, 1, 1025)
+_SMOOTHED_STRIDE, _CODING_WIDTH = 16, 0.03
+_LEAST_SLOPE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Coding:
-    """A rising curve per channel, from device values to codes that interpolate well."""
+    """A rising curve per channel, from even values to codes that interpolate well."""
 
     curves: Array
-    """Codes at 1025 even device values, one row per channel."""
+    """Codes at 1025 steps of the even values, one row per channel."""
     tops: Array
     """The most that each device value may be."""
+    linearisation: Linearisation = UNCHANGED
 
     def codes(self, values: Array) -> Array:
-        """Rows of four device values as codes."""
+        """Rows of four even values as codes."""
         result = values.copy()
         for channel, curve in enumerate(self.curves):
             result[:, channel] = np.interp(values[:, channel], _LEVELS, curve)
+        return result
+
+    def even(self, codes: Array) -> Array:
+        """The inverse of `codes`."""
+        result = codes.astype(float)
+        for channel, curve in enumerate(self.curves):
+            result[:, channel] = np.interp(codes[:, channel], curve, _LEVELS)
         return result
 
     def slopes(self, values: Array, cells: int) -> Array:
@@ -46,17 +59,16 @@ class Coding:
     @property
     def output_curves(self) -> Curves:
         codes = CURVE_POINTS * (1 + 2 * OVERHANG) - OVERHANG
-        return Curves(
-            tuple(
-                SampledCurve(np.minimum(np.interp(codes, curve, _LEVELS), top))
-                for curve, top in zip(self.curves, self.tops, strict=False)
-            )
-        )
+        even = np.column_stack([np.interp(codes, curve, _LEVELS) for curve in self.curves])
+        values = np.minimum(self.linearisation.raw(even), self.tops[: len(self.curves)])
+        return Curves(tuple(map(SampledCurve, values.T.copy())))
 
 
 def plain_coding(device: Device) -> Coding:
-    """Device values as they are. Total ink is then convex, so a limit at nodes holds between."""
-    return Coding(np.tile(_LEVELS, (device.channels, 1)), device.sampled.limits[:4])
+    """Even values as they are. Total ink is then convex, so a limit at nodes holds between."""
+    return Coding(
+        np.tile(_LEVELS, (device.channels, 1)), device.sampled.limits[:4], device.linearisation
+    )
 
 
 def display_coding(display: Device, toe: float) -> Coding:
@@ -64,6 +76,12 @@ def display_coding(display: Device, toe: float) -> Coding:
     black = lab_to_xyz(display.to_lab(display.black))
     to_light = np.linalg.inv(display_primaries(display, black))
     light = (lab_to_xyz(display.to_lab(np.outer(_LEVELS, display.white))) - black) @ to_light.T
-    rising = np.maximum.accumulate(np.clip(light, 0, 1)).T
-    curves = encode_light(rising / rising[:, -1:], toe)
-    return Coding(0.99 * curves + 0.01 * _LEVELS, display.sampled.limits[:4])
+    levels = display.linearisation.axes(len(_LEVELS), 3).T
+    along = [np.interp(at, _LEVELS, own) for at, own in zip(levels, light.T, strict=True)]
+    curves = encode_light(np.clip(along, 0, None), toe)
+    # The greys' own ripples would be imposed on every other colour.
+    knots = _LEVELS[::_SMOOTHED_STRIDE]
+    calm = smoother(len(knots), _CODING_WIDTH) @ curves[:, ::_SMOOTHED_STRIDE].T
+    steps = np.maximum(np.diff(CubicSpline(knots, calm)(_LEVELS).T), _LEAST_SLOPE * _LEVELS[1])
+    rising = np.pad(np.cumsum(steps, axis=1), [(0, 0), (1, 0)])
+    return Coding(rising / rising[:, -1:], display.sampled.limits[:4], display.linearisation)

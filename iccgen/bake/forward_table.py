@@ -19,7 +19,7 @@ from iccgen.mapping.auto.tone import Shadows
 from iccgen.models.device import Device
 from iccgen.models.sampled import sample_forward
 from iccgen.pipeline.pipeline import Pipeline
-from iccgen.pipeline.stages import IDENTITY, Curves, Grid, Matrix, ParametricCurve
+from iccgen.pipeline.stages import IDENTITY, Curves, Grid, Matrix, ParametricCurve, SampledCurve
 
 _LOSSLESS = 0.05  # ΔE00
 _LARGEST_FITTED_NODES = 41**3 + 21**4
@@ -92,16 +92,17 @@ def _fit_to_midpoints(fine: Array) -> Array:
 
 def forward_table(device: Device, size: int, finish: Transform = np.asarray) -> ForwardTable:
     """`finish` is applied to the device's colours, in arrays of any shape."""
-    channels = device.channels
+    channels, linearisation = device.channels, device.linearisation
     if size**channels > _LARGEST_FITTED_NODES:
-        lab = finish(sample_forward(device.forward, channels, size).astype(float))
+        lab = finish(sample_forward(device.forward, channels, size, linearisation).astype(float))
     else:
         fine = device.sampled.table
         if len(fine) != 2 * size - 1:
-            fine = sample_forward(device.forward, channels, 2 * size - 1)
+            fine = sample_forward(device.forward, channels, 2 * size - 1, linearisation)
         lab = _fit_to_midpoints(np.array([finish(plane) for plane in fine], np.float32))
     lab[tuple(-device.white.astype(int))] = 100, 0, 0
-    return ForwardTable(Curves((IDENTITY,) * channels), lab)
+    curves = tuple(map(SampledCurve, linearisation.curves)) or (IDENTITY,) * channels
+    return ForwardTable(Curves(curves), lab)
 
 
 def kept_forward_table(profile: Profile, device: Device) -> ForwardTable | None:

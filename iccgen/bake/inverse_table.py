@@ -7,12 +7,15 @@ import numpy as np
 
 from iccgen.bake.coding import OVERHANG, Coding, display_coding, plain_coding
 from iccgen.bake.layout import DISPLAY_TOE, Layout, display_layout, lab_layout, touched_cells
-from iccgen.bake.node_fit import Samples, fit_nodes, locate
+from iccgen.bake.node_fit import fit_nodes
 from iccgen.bake.ramps import RAMP_LENGTH, Ramps, ramp_colours
 from iccgen.bake.rendering import TableRendering
+from iccgen.bake.samples import Samples, locate
+from iccgen.bake.turns import Turns
 from iccgen.base.jit import in_slices, kernel
-from iccgen.base.sampling import spread_to_edges
+from iccgen.base.sampling import spread, spread_to_edges
 from iccgen.base.types import Array
+from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import lab_to_xyz, scale_black, xyz_to_lab
 from iccgen.color.metric import de2000_tensors
 from iccgen.models.device import Device
@@ -26,6 +29,10 @@ _PAST_THE_CLAMP = {"Lab": 1.5e-4, "XYZ": 6e-4}
 """White and black sit this far beyond it, so that no engine's rounding brings ink back."""
 _PLATE_WEIGHT = 8.0**2
 """The squared ΔE00 charged for a full-scale miss in a channel, even if the colour is right."""
+_SHELL = 2.5
+"""In L*, a* and b*: how far around the gamut's surface a colorimetric table is sampled."""
+_CLIP_TOLERANCE = 0.2
+"""The bound on a clipped colour's error grows by this share of itself per ΔE00 of clipping."""
 _LAB_DISPLAY_TOE = 0.15
 _RAMPS_PER_FACE_NODE = 2.75
 
@@ -87,11 +94,10 @@ class InverseTable:
             return cls(direct, layout, display_coding(device, _LAB_DISPLAY_TOE))
         return cls(direct, layout, plain_coding(device))
 
-    def _weighted_colours(self, nodes: Array, effort: float) -> list[tuple[Array, float]]:
+    def _weighted_colours(self, used: Array, effort: float) -> list[tuple[Array, float]]:
         """Where, besides at the nodes and along the ramps, the table should be right."""
         layout, rendering = self.layout, self.direct.rendering
-        wanted = rendering.destination.contains(nodes) | rendering.source.contains(nodes)
-        cells = np.argwhere(touched_cells(wanted.reshape([layout.size] * 3)))
+        cells = np.argwhere(touched_cells(used.reshape([layout.size] * 3)))
         flips = 1 - 2 * (cells.sum(axis=1) % 2)[:, None, None]
         points = (cells[:, None] + 0.5 + flips * _CELL_POINTS).reshape(-1, 3)
         greys = np.linspace(
@@ -101,7 +107,9 @@ class InverseTable:
         if not self.direct.scales_black:
             count = int(effort * layout.size**3)
             groups.append((_device_colours(rendering.device, 2 * count, overhang=0.0), 1.5))
-            groups.append((_device_colours(rendering.device, count // 8, overhang=0.7), 0.5))
+            surface = _device_colours(rendering.device, count // 8, overhang=0.7)
+            nudges = _SHELL * (2 * spread(len(surface), 3)[::-1] - 1)
+            groups += [(surface, 0.5), (surface + nudges, 0.5)]
         return groups
 
     def _ramp_colours(self, effort: float) -> Array:
@@ -129,19 +137,25 @@ class InverseTable:
             if not self.direct.scales_black:  # a printable colour matters more than a clipped one
                 moved = found.lab - lab[rows]
                 weight = weight * (0.1 + 0.9 / (1 + 4 * np.einsum("ni,ni->n", moved, moved)))
-            codes[rows], shown[rows] = self.coding.codes(found.values), found.lab
+            codes[rows], shown[rows] = self.coding.codes(found.even), found.lab
             slopes[rows] = (
-                found.slopes / self.coding.slopes(found.values, len(device.table) - 1)[:, None]
+                found.slopes / self.coding.slopes(found.even, len(device.table) - 1)[:, None]
             )
-            # A channel at its limit can miss on one side only, so it offsets no other's miss.
-            free = (found.values > 0) & (found.values < device.limits[:4])
+            free = (found.even > 0) & (found.even < device.limits[:4])
             _code_metrics(slopes[rows], free, de2000_tensors(found.lab), weight, metrics[rows])
 
         in_slices(work, count, 8192)
         # Engines agree on trilinear for Lab tables, but not for XYZ ones.
         share = 0.0 if self.layout.pcs == "Lab" else 0.7
         places = locate(self.layout.places(lab), self.layout.size, share)
-        return Samples(*places, codes, metrics), shown, slopes
+
+        def true_errors(rows: Array, codes: Array) -> Array:
+            errors = delta_e_2000(device.at(self.coding.even(codes)).lab, shown[rows])
+            if not self.direct.scales_black:
+                errors /= 1 + _CLIP_TOLERANCE * delta_e_2000(lab[rows], shown[rows])
+            return errors
+
+        return Samples(*places, codes, metrics, true_errors), shown, slopes
 
     def _end_points(self) -> dict[int, Array]:
         """The nodes that must be exact, with their device values."""
@@ -174,14 +188,24 @@ class InverseTable:
 
     def _fitted_nodes(self, nodes: Array, effort: float) -> Array:
         size, along, worth = self.layout.size, self._ramp_colours(effort), self._weights
-        groups = [(nodes, worth.node), *self._weighted_colours(nodes, effort), (along, worth.ramp)]
+        rendering = self.direct.rendering
+        used = rendering.destination.contains(nodes) | rendering.source.contains(nodes)
+        groups = [(nodes, worth.node), *self._weighted_colours(used, effort), (along, worth.ramp)]
         weights = np.concatenate([np.full(len(lab), weight) for lab, weight in groups])
         samples, shown, slopes = self._sample(np.concatenate([lab for lab, _ in groups]), weights)
-        rows = slice(len(weights) - len(along), None)
-        ramps = Ramps(rows, shown[rows], slopes[rows], worth.bend)
+
+        def strengths(rows: slice) -> Array:
+            weighted = de2000_tensors(shown[rows].astype(float)).astype(np.float32) @ slopes[rows]
+            return np.asarray(np.sqrt(abs(np.einsum("nic,nic->nc", weighted, slopes[rows]))))
+
+        rows, limits = slice(len(weights) - len(along), None), rendering.device.sampled.limits
+        ramps = Ramps(rows, shown[rows], slopes[rows], strengths(rows), worth.bend)
+        turns = Turns(size, strengths(slice(size**3)) * used[:, None], limits[:4])
         start = samples.codes[: size**3].astype(float)
-        pinned, limits = self._pin(start), self.direct.rendering.device.sampled.limits
-        return fit_nodes(start.reshape(size, size, size, 4), samples, ramps, limits, pinned)
+        pinned = self._pin(start)
+        if self.layout.pcs == "Lab":  # greys lie along nodes, and must not yield to other colours
+            pinned += np.flatnonzero(abs(nodes[:, 1:]).max(axis=1) < 1e-6).tolist()
+        return fit_nodes(start.reshape(size, size, size, 4), samples, ramps, turns, limits, pinned)
 
     def bake(self, effort: float = 1.0) -> Pipeline:
         """The table on encoded values, ready for its tag. `effort` scales the sample count."""
@@ -190,7 +214,7 @@ class InverseTable:
             codes = self._fitted_nodes(nodes, effort)
         else:
             parts = in_slices(
-                lambda r: self.coding.codes(self.direct(nodes[r]).values), size**3, 8192
+                lambda r: self.coding.codes(self.direct(nodes[r]).even), size**3, 8192
             )
             codes = np.concatenate(parts)
             self._pin(codes)

@@ -81,11 +81,21 @@ def _nodes_by_density(density: Array, cells: int) -> Array:
     return np.round(steps).astype(int) + np.arange(cells + 1)
 
 
+def _nodes_through(density: Array, cells: int, point: int) -> Array:
+    """Likewise, with a node on this sample, unless that is very close to the first."""
+    share = cells * density[:point].sum() / density.sum()
+    if share < 1 / 3:
+        return _nodes_by_density(density, cells)
+    below = int(np.clip(round(share), 1, cells - 1))
+    upper = point + _nodes_by_density(density[point:], cells - below)
+    return np.concatenate([_nodes_by_density(density[: point + 1], below), upper[1:]])
+
+
 def lab_layout(size: int, gamut: Gamut, source: Array, darkest: float | None) -> Layout:
     """Nodes crowd within the gamut, then within the source's colours, and least elsewhere.
 
     There are more near black, where a gamut widens fast, and near grey, where ΔE00 is keenest.
-    White and the grey axis lie on nodes. A perceptual table starts at L* `darkest`.
+    White, black and the grey axis lie on nodes. A perceptual table starts at L* `darkest`.
     """
     if darkest is None:
         first, shadows, source_density = 0, gamut.black[0], 0.4
@@ -104,15 +114,11 @@ def lab_layout(size: int, gamut: Gamut, source: Array, darkest: float | None) ->
             density = np.maximum(density, wanted * np.clip(1 - beyond / 12, 0, 1))
         if axis == 0:
             density *= 1 + 0.6 * np.exp(-abs(values - shadows) / 8)
-            nodes = first + _nodes_by_density(density[first:], size - 1)
+            black = int(np.clip(shadows / 100 * (len(values) - 1), first, len(values) // 2))
+            nodes = first + _nodes_through(density[first:], size - 1, black - first)
         else:
             density /= np.sqrt(1 + focus * abs(values))
-            grey = _GREY_POINT
-            below = int(
-                np.clip(round((size - 1) * density[:grey].sum() / density.sum()), 1, size - 2)
-            )
-            upper = grey + _nodes_by_density(density[grey:], size - 1 - below)
-            nodes = np.concatenate([_nodes_by_density(density[: grey + 1], below), upper[1:]])
+            nodes = _nodes_through(density, size - 1, _GREY_POINT)
         curves.append(np.interp(np.arange(len(values)), nodes, np.arange(size)))
     return Layout("Lab", size, np.diag(1 / LAB_RANGE), -LAB_OFFSET / LAB_RANGE, tuple(curves))
 

@@ -1,100 +1,25 @@
-"""Choosing a table's nodes by least squares, so that it is right between them too."""
+"""Choosing a table's nodes by least squares, so that it is right between them too.
 
-from dataclasses import dataclass
+The cost is the samples' squared colour errors, plus bends along ramps, plus sharp turns of a
+plate, plus a far higher price on what any one sample's true error exceeds a bound by.
+"""
 
 import numpy as np
 
 from iccgen.bake.coding import OVERHANG
-from iccgen.bake.ramps import BLACK_PLATE, RAMP_LENGTH, Ramps, add_bending
+from iccgen.bake.ramps import RAMP_LENGTH, Ramps, add_bending
+from iccgen.bake.samples import Samples, add_misses, interpolate, share_out
+from iccgen.bake.turns import Turns
 from iccgen.base.jit import kernel
 from iccgen.base.types import Array
 
 _STEPS = 30
-
-
-@dataclass(frozen=True, eq=False)
-class Samples:
-    """What the table should give at places between its nodes. All four channels are present."""
-
-    cells: Array
-    """Flat index of the lowest corner of each sample's cell."""
-    corners: Array
-    """Interpolation weights of the cell's eight corners."""
-    codes: Array
-    metrics: Array
-    """4×4 each: the squared colour error, times the sample's weight, of a miss in the codes."""
-
-
-def locate(places: Array, size: int, tetrahedral_share: float) -> tuple[Array, Array]:
-    """Cells and corner weights, blended between trilinear and tetrahedral interpolation."""
-    cells, corners = np.empty(len(places), np.int64), np.empty((len(places), 8), np.float32)
-    _locate(places, size, tetrahedral_share, cells, corners)
-    return cells, corners
-
-
-@kernel
-def _locate(places: Array, size: int, share: float, cells: Array, corners: Array) -> None:
-    for row in range(len(places)):
-        cells[row] = 0
-        for axis in range(3):
-            cells[row] = cells[row] * size + min(int(places[row, axis]), size - 2)
-        for corner in range(8):
-            product, least_on, most_off = 1.0, 1.0, 0.0
-            for axis in range(3):
-                t = places[row, axis] - min(int(places[row, axis]), size - 2)
-                if corner & (4 >> axis):
-                    product, least_on = product * t, min(least_on, t)
-                else:
-                    product, most_off = product * (1.0 - t), max(most_off, t)
-            corners[row, corner] = (1.0 - share) * product + share * max(least_on - most_off, 0.0)
-
-
-@kernel
-def _lump(cells: Array, corners: Array, metrics: Array, offsets: Array, blocks: Array) -> None:
-    for row in range(len(cells)):
-        for corner in range(8):
-            node, weight = np.uint64(cells[row] + offsets[corner]), corners[row, corner]
-            for entry in range(16):
-                blocks[node, entry] += weight * metrics[row, entry]
-
-
-@kernel
-def _gradient(
-    cells: Array,
-    corners: Array,
-    codes: Array,
-    offsets: Array,
-    tops: Array,
-    nodes: Array,
-    gradient: Array,
-    metrics: Array,
-) -> None:
-    zero = np.float32(0.0)
-    for row in range(len(cells)):
-        w, x, y, z = -codes[row, 0], -codes[row, 1], -codes[row, 2], -codes[row, 3]
-        for corner in range(8):
-            at, weight = np.uint64(4 * (cells[row] + offsets[corner])), corners[row, corner]
-            w += weight * nodes[at]
-            x += weight * nodes[at + np.uint64(1)]
-            y += weight * nodes[at + np.uint64(2)]
-            z += weight * nodes[at + np.uint64(3)]
-        # A channel that should be at its limit may pass it freely: the output curve clamps.
-        fw = (codes[row, 0] <= 0) & (w < 0) | (codes[row, 0] >= tops[0]) & (w > 0)
-        fx = (codes[row, 1] <= 0) & (x < 0) | (codes[row, 1] >= tops[1]) & (x > 0)
-        fy = (codes[row, 2] <= 0) & (y < 0) | (codes[row, 2] >= tops[2]) & (y > 0)
-        fz = (codes[row, 3] <= 0) & (z < 0) | (codes[row, 3] >= tops[3]) & (z > 0)
-        w, x, y, z = zero if fw else w, zero if fx else x, zero if fy else y, zero if fz else z
-        m = metrics[row]
-        gw = zero if fw else m[0] * w + m[1] * x + m[2] * y + m[3] * z
-        gx = zero if fx else m[4] * w + m[5] * x + m[6] * y + m[7] * z
-        gy = zero if fy else m[8] * w + m[9] * x + m[10] * y + m[11] * z
-        gz = zero if fz else m[12] * w + m[13] * x + m[14] * y + m[15] * z
-        for corner in range(8):
-            at, weight = np.uint64(4 * (cells[row] + offsets[corner])), corners[row, corner]
-            gradient[at] += weight * gw
-            gradient[at + np.uint64(1)] += weight * gx
-            gradient[at + np.uint64(2)] += weight * gy
-            gradient[at + np.uint64(3)] += weight * gz
+_REVIEWS = (4, 9, 14, 19, 24)
+"""Before these steps, the table is searched for large errors and sharp turns."""
+_SUSPECT_MISS = 0.015
+"""In codes. Smaller misses cannot amount to a large error, and are not looked into."""
+_BOUND = 1.5
+"""In ΔE00. Each review charges the error past it anew, whatever the sample's own weight."""
 
 
 @kernel
@@ -125,43 +50,76 @@ def _descend(
             nodes[node, r], gradient[node, r] = value, 0.0
 
 
-def _step_sizes(samples: Samples, ramps: Ramps, offsets: Array, nodes: int) -> Array:
-    """Per node, the inverse of its share of the samples' metrics.
+class _Fit:
+    """Accelerated descent. Each node steps by the inverse of its share of the cost's curvature.
 
     That share bounds the true curvature, so a full step is always safe.
     """
-    blocks = np.zeros((nodes, 16), np.float32)
-    _lump(samples.cells, samples.corners, samples.metrics.reshape(-1, 16), offsets, blocks)
-    # Leaning on the diagonal keeps it a bound when some channels are clamped and others not.
-    stiffness = (ramps.slopes.transpose(0, 2, 1) @ ramps.slopes) * (1 + np.eye(4, dtype=np.float32))
-    stiffness[:, 3, 3] += 2 * BLACK_PLATE**2
-    stiffness *= np.float32(2 * ramps.weight)
-    tail = ramps.rows
-    _lump(samples.cells[tail], samples.corners[tail], stiffness.reshape(-1, 16), offsets, blocks)
-    return np.linalg.inv(blocks.reshape(-1, 4, 4))
+
+    def __init__(self, start: Array, samples: Samples, ramps: Ramps, limits: Array) -> None:
+        size = len(start)
+        self.samples, self.ramps, self.tops = samples, ramps, limits[:4].astype(np.float32)
+        self.offsets = np.indices((2, 2, 2)).reshape(3, -1).T @ [size * size, size, 1]
+        self.nodes = start.reshape(-1, 4).astype(np.float32)
+        self.curvatures = np.zeros((size**3, 4, 4), np.float32)
+        self._stiffen(slice(None), samples.metrics)
+        # Leaning on the diagonal keeps it a bound when some channels are clamped and others not.
+        unit = np.eye(4, dtype=np.float32)
+        bends = (ramps.slopes.transpose(0, 2, 1) @ ramps.slopes) * (1 + unit)
+        bends += 2 * ramps.strengths[:, None] ** 2 * unit
+        self._stiffen(ramps.rows, bends * np.float32(2 * ramps.weight))
+
+    def _stiffen(self, rows: Array | slice, metrics: Array) -> None:
+        places = self.samples.cells[rows], self.samples.corners[rows]
+        share_out(*places, metrics.reshape(-1, 16), self.offsets, self.curvatures.reshape(-1, 16))
+
+    def hold_strays(self) -> None:
+        """Add weight to the samples that are truly far off.
+
+        A metric holds only near its sample. Where a device is flat, it calls a long miss harmless.
+        """
+        samples, codes = self.samples, np.empty_like(self.samples.codes)
+        interpolate(samples.cells, samples.corners, self.offsets, self.nodes.ravel(), codes)
+        misses = np.clip(codes, 0, self.tops, out=codes) - samples.codes
+        squares = np.einsum("ni,ni->n", misses, misses)
+        rows = np.flatnonzero(squares > _SUSPECT_MISS**2)
+        errors = samples.true_errors(rows, codes[rows])
+        rows, errors = rows[errors > _BOUND], errors[errors > _BOUND]
+        weights = (errors - _BOUND) * errors / squares[rows]
+        extra = (weights[:, None, None] * np.eye(4)).astype(np.float32)
+        samples.metrics[rows] += extra
+        self._stiffen(rows, extra)
+
+    def add_gradient(self, nodes: Array, gradient: Array) -> None:
+        samples, ramps = self.samples, self.ramps
+        places = samples.cells, samples.corners, samples.codes
+        table = self.offsets, self.tops, nodes.ravel(), gradient.ravel()
+        add_misses(*places, *table, samples.metrics.reshape(-1, 16))
+        along = samples.cells[ramps.rows], samples.corners[ramps.rows], samples.codes[ramps.rows]
+        work = np.empty((3, RAMP_LENGTH, 8), np.float32)
+        add_bending(*along, *table, ramps.lab, ramps.slopes, ramps.strengths, ramps.weight, work)
 
 
 def fit_nodes(
-    start: Array, samples: Samples, ramps: Ramps, limits: Array, pinned: list[int]
+    start: Array, samples: Samples, ramps: Ramps, turns: Turns, limits: Array, pinned: list[int]
 ) -> Array:
     """Improve `start`, shaped (size, size, size, 4), leaving the pinned flat indices as they are.
 
     `limits` holds the top code of each channel, then the most that the four may add up to.
     """
-    size = len(start)
-    offsets = np.indices((2, 2, 2)).reshape(3, -1).T @ [size * size, size, 1]
-    inverses = _step_sizes(samples, ramps, offsets, size**3)
-    inverses[pinned] = 0
-    nodes = start.reshape(-1, 4).astype(np.float32)
-    ahead, gradient = nodes.copy(), np.zeros_like(nodes)
-    tops, limit = limits[:4].astype(np.float32), limits[4] + 1e-6 if limits[4] < 4 else np.inf
-    places, tail = (samples.cells, samples.corners, samples.codes), ramps.rows
-    ramp_places = samples.cells[tail], samples.corners[tail], samples.codes[tail]
-    work = np.empty((3, RAMP_LENGTH, 4), np.float32)
+    fit, limit = _Fit(start, samples, ramps, limits), limits[4] + 1e-6 if limits[4] < 4 else np.inf
+    nodes, diagonals = fit.nodes, fit.curvatures.reshape(-1, 16)[:, ::5]
+    ahead, gradient, inverses = nodes.copy(), np.zeros_like(nodes), np.linalg.inv(fit.curvatures)
     for step in range(_STEPS):
-        table = offsets, tops, ahead.ravel(), gradient.ravel()
-        _gradient(*places, *table, samples.metrics.reshape(-1, 16))
-        add_bending(*ramp_places, *table, ramps.lab, ramps.slopes, ramps.weight, work)
+        if step in _REVIEWS:
+            before = diagonals.copy()
+            diagonals += turns.review(nodes)
+            fit.hold_strays()
+            stiffened = (diagonals > before).any(axis=1)
+            inverses[stiffened] = np.linalg.inv(fit.curvatures[stiffened])
+        inverses[pinned] = 0
+        fit.add_gradient(ahead, gradient)
+        turns.add_gradient(ahead, gradient)
         _descend(gradient, inverses, limit, step / (step + 3), nodes, ahead)
     ink = np.maximum(nodes, 0).sum(axis=1, keepdims=True)
     nodes = np.where(nodes > 0, nodes / np.maximum(ink / limit, 1), nodes)

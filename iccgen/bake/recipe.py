@@ -39,6 +39,11 @@ class Recipe:
     """CRC-32 of each table tag, since version 2 profiles have no ID."""
     software: str = VERSION
 
+    @property
+    def is_current(self) -> bool:
+        """Whether this release would rebuild the very model and mapping that the file holds."""
+        return self.software == VERSION
+
     def to_json(self) -> str:
         kind = "profile" if isinstance(self.settings, ProfileSettings) else "link"
         content = {"version": RECIPE_VERSION, "kind": kind} | asdict(self)

@@ -14,6 +14,15 @@ def unit_lattice(size: int, dimensions: int) -> Array:
     return lattice(*[np.linspace(0, 1, size)] * dimensions)
 
 
+def neighbour_mean(field: Array) -> Array:
+    """Of each point of a lattice and its six neighbours. Axes after the third are carried along."""
+    padded = np.pad(field, [(1, 1)] * 3 + [(0, 0)] * (field.ndim - 3), mode="edge")
+    sums = padded[2:, 1:-1, 1:-1] + padded[:-2, 1:-1, 1:-1]
+    sums += padded[1:-1, 2:, 1:-1] + padded[1:-1, :-2, 1:-1]
+    sums += padded[1:-1, 1:-1, 2:] + padded[1:-1, 1:-1, :-2]
+    return np.asarray((sums + field) / 7)
+
+
 def spread(count: int, dimensions: int) -> Array:
     """Evenly spread points that lie on no grid: the additive recurrence on a golden ratio."""
     ratio = 2.0

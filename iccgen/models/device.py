@@ -10,10 +10,12 @@ from iccgen.base.jit import as_rows
 from iccgen.base.types import Array, DeviceKind, Transform
 from iccgen.color.lab import D50
 from iccgen.color.metric import de2000_tensors
+from iccgen.models.fit.table import CubicTable
+from iccgen.models.grey_curves import GreyCurves, grey_curves
 from iccgen.models.inking import Inking
 from iccgen.models.inverse import Inverse
+from iccgen.models.linearisation import UNCHANGED, Linearisation
 from iccgen.models.sampled import SampledDevice, Solution
-from iccgen.models.separation import darkest_neutral
 
 CHANNELS = {"GRAY": 1, "RGB": 3, "CMY": 3, "CMYK": 4}
 
@@ -46,16 +48,31 @@ class Device:
 
     @cached_property
     def black(self) -> Array:
-        """The device values of black. With four inks: the darkest that is close to neutral."""
-        return darkest_neutral(self.sampled) if self.channels == 4 else 1 - self.white
+        """The device values of black. A printer's is the end of its grey curves."""
+        return self.greys.values[0, : self.channels] if self.greys else 1 - self.white
+
+    @cached_property
+    def greys(self) -> GreyCurves | None:
+        """Of a colour printer."""
+        if self.channels < 3 or (self.kind != "printer" and self.channels == 3):
+            return None
+        return grey_curves(self.sampled, self.forward, self.white, self.inking)
+
+    @cached_property
+    def linearisation(self) -> Linearisation:
+        if (self.kind, self.space) != ("display", "RGB"):
+            return UNCHANGED
+        if isinstance(self.forward, CubicTable) and self.forward.linearisation.curves.size:
+            return self.forward.linearisation  # which is free of the residual's ripples
+        return Linearisation.of(self.forward, 3)
 
     @cached_property
     def sampled(self) -> SampledDevice:
-        return SampledDevice(self.forward, self.channels, self.inking)
+        return SampledDevice(self.forward, self.white, self.inking, self.linearisation)
 
     @cached_property
     def inverse(self) -> Inverse:
-        return Inverse(self.sampled, self.inking)
+        return Inverse(self.sampled, self.inking, self.greys)
 
     def to_lab(self, values: ArrayLike) -> Array:
         """The colours of device values, which are clamped to 0..1."""
@@ -78,5 +95,6 @@ class Device:
             values = self.exact_inverse(lab)
             shown = self.forward(values)
             exact = abs(shown - lab).max(axis=1) < 0.05
-            found.values[exact, :3], found.lab[exact] = values[exact], shown[exact]
+            found.even[exact, :3] = self.linearisation.even(values[exact])
+            found.lab[exact] = shown[exact]
         return found

@@ -1,30 +1,37 @@
 """A device sampled into a dense table, and inverted there."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from iccgen.base.jit import in_slices, kernel
-from iccgen.base.sampling import unit_lattice
+from iccgen.base.sampling import lattice, unit_lattice
 from iccgen.base.types import Array, Transform
+from iccgen.models.conditioning import tolls, without_ripples
 from iccgen.models.inking import Inking
-from iccgen.models.solver import solve
+from iccgen.models.linearisation import UNCHANGED, Linearisation
+from iccgen.models.solver import evaluate, solve
 
 # Twice the cells of a default A2B table, so that the same samples serve to fit it.
 TABLE_SIZES = {3: 65, 4: 33}
 _LANDMARK_STRIDE = {3: 8, 4: 4}
+_SOUND_TOLL = 0.3
 
 BLACK_PULL = 0.5
 """The squared colour difference that a full-scale miss of the wanted black is worth."""
 
 
-def sample_forward(forward: Transform, channels: int, size: int) -> Array:
-    """Lab on a lattice of device values, shaped (size, ..., size, 3)."""
-    plane = unit_lattice(size, channels - 1).reshape(-1, channels - 1)
+def sample_forward(
+    forward: Transform, channels: int, size: int, linearisation: Linearisation = UNCHANGED
+) -> Array:
+    """Lab on a lattice of even values, shaped (size, ..., size, 3)."""
+    axes = linearisation.axes(size, channels).T
+    plane = lattice(*axes[1:]).reshape(-1, channels - 1)
     table = np.empty((size, len(plane), 3), dtype=np.float32)
 
     def fill(planes: slice) -> None:
-        first = np.repeat(np.arange(size)[planes] / (size - 1), len(plane))
+        first = np.repeat(axes[0, planes], len(plane))
         rows = np.column_stack([first, np.tile(plane, (len(first) // len(plane), 1))])
         table[planes] = forward(rows).reshape(-1, len(plane), 3)
 
@@ -34,11 +41,21 @@ def sample_forward(forward: Transform, channels: int, size: int) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """Device values, always four to a row, with their colours and d(Lab)/d(values) there."""
+    """Even values, always four to a row, with their colours and d(Lab)/d(even values) there."""
 
-    values: Array
+    even: Array
     lab: Array
     slopes: Array
+    linearisation: Linearisation
+
+    @cached_property
+    def values(self) -> Array:
+        """The device values."""
+        return self.linearisation.raw(self.even)
+
+    def take(self, rows: Array, other: "Solution") -> None:
+        """Replace these rows, before `values` is first read."""
+        self.even[rows], self.lab[rows], self.slopes[rows] = other.even, other.lab, other.slopes
 
 
 @kernel
@@ -54,13 +71,21 @@ def _closest(landmarks: Array, lab: Array, indices: Array) -> None:
 
 
 class SampledDevice:
-    """The solver's view of a device with three or four channels."""
+    """The solver's view of a device with three or four channels. It works in even values."""
 
-    def __init__(self, forward: Transform, channels: int, inking: Inking | None) -> None:
-        size = TABLE_SIZES[channels]
-        self.channels = channels
-        self.table = sample_forward(forward, channels, size)
-        self._table = self.table.reshape(size, size, size, -1, 3)
+    def __init__(
+        self, forward: Transform, white: Array, inking: Inking | None, linearisation: Linearisation
+    ) -> None:
+        self.channels = channels = len(white)
+        self.linearisation, size = linearisation, TABLE_SIZES[channels]
+        self.table = sample_forward(forward, channels, size, linearisation)
+        """The device as it is."""
+        self._table = np.zeros((size, size, size, size ** (channels - 3), 4), np.float32)
+        if channels == 3:
+            calm = without_ripples(self.table, tuple(-white.astype(int)))
+            self._table[..., 0, :3], self._table[..., 0, 3] = calm, tolls(calm)
+        else:
+            self._table[..., :3] = self.table
         self.limits = np.array([1.0, 1.0, 1.0, channels - 3.0, 4.0])
         """The most that each of four channels, and then their total, may be."""
         if inking:
@@ -69,6 +94,9 @@ class SampledDevice:
         values = self.within_limits(unit_lattice(coarse, channels).reshape(-1, channels))
         self.landmarks = self.at(values)
         """A coarse sample of the whole gamut."""
+        stride = _LANDMARK_STRIDE[channels]
+        sound = self._table[::stride, ::stride, ::stride, ::stride, 3].ravel() < _SOUND_TOLL
+        self._starts = self.at(values[sound])
 
     def within_limits(self, values: Array) -> Array:
         """Device values as rows of four, scaled back to the limits where they pass them."""
@@ -80,15 +108,16 @@ class SampledDevice:
         return rows
 
     def at(self, values: Array) -> Solution:
-        """The colour and Jacobian at rows of four device values."""
-        count = len(values)
-        return self.improve(values, np.zeros((count, 3)), np.zeros((count, 3, 3)), steps=0)
+        """The colour and Jacobian at rows of four even values."""
+        lab, slopes = np.empty((len(values), 3)), np.empty((len(values), 3, 4))
+        evaluate(self._table, values, lab, slopes, np.empty((4, 6)))
+        return Solution(values, lab, slopes, self.linearisation)
 
     def rough_values(self, lab: Array) -> Array:
-        """The landmark nearest to each colour: a start that is never in the wrong basin."""
+        """The nearest landmark to each colour, of those where the device is not flat or folded."""
         indices = np.zeros(len(lab), dtype=np.int64)
-        in_slices(lambda rows: _closest(self.landmarks.lab, lab[rows], indices[rows]), len(lab))
-        return np.asarray(self.landmarks.values[indices])
+        in_slices(lambda rows: _closest(self._starts.lab, lab[rows], indices[rows]), len(lab))
+        return np.asarray(self._starts.even[indices])
 
     def improve(
         self,
@@ -99,16 +128,22 @@ class SampledDevice:
         *,
         black_pull: float = BLACK_PULL,
         steps: int = 24,
+        pull: Array | float = 0.0,
     ) -> Solution:
-        """From `start`, the allowed values whose colour is nearest to `lab` under `metrics`."""
-        count = len(lab)
-        result = Solution(start.copy(), np.empty((count, 3)), np.empty((count, 3, 4)))
-        wanted = np.ascontiguousarray(start[:, 3] if blacks is None else blacks)
+        """From `start`, the allowed values whose colour is nearest to `lab` under `metrics`.
+
+        Every channel is drawn to its start by `pull`, and black to `blacks` by `black_pull` more.
+        """
+        values, wanted = start.copy(), start.copy()
+        if blacks is not None:
+            wanted[:, 3] = blacks
+        pulls = np.zeros_like(start)
+        pulls[:] = np.reshape(pull, (-1, 1))
+        pulls[:, 3] += black_pull
 
         def work(rows: slice) -> None:
-            problem = lab[rows], metrics[rows], wanted[rows], black_pull, steps
-            outputs = result.values[rows], result.lab[rows], result.slopes[rows]
-            solve(self._table, self.limits, *problem, *outputs, np.empty((14, 6)))
+            problem = lab[rows], metrics[rows], wanted[rows], pulls[rows], steps
+            solve(self._table, self.limits, *problem, values[rows], np.empty((19, 6)))
 
-        in_slices(work, count, 8192)
-        return result
+        in_slices(work, len(lab), 8192)
+        return self.at(values)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from iccgen.base.sampling import neighbour_mean
 from iccgen.base.types import Array
 from iccgen.models.inking import BlackGeneration
 from iccgen.models.sampled import SampledDevice, Solution
@@ -15,7 +16,7 @@ _FAITHFULNESS = 0.06
 def darkest_neutral(device: SampledDevice) -> Array:
     """The inks of the darkest colour within the limits that is close to neutral."""
     lightness = device.landmarks.lab[:, 0]
-    starts = device.landmarks.values[np.argsort(lightness, kind="stable")[:48]]
+    starts = device.landmarks.even[np.argsort(lightness, kind="stable")[:48]]
     target = np.tile([lightness.min() - 4.0, 0, 0], (len(starts), 1))
     for tint_weight in (0.6, 1.0, 2.0, 4.0, 8.0):
         weights = np.array([1.0, tint_weight, tint_weight])
@@ -24,10 +25,10 @@ def darkest_neutral(device: SampledDevice) -> Array:
         best = np.argmin((found.lab - target) ** 2 @ weights)
         if np.hypot(*found.lab[best, 1:]) <= _NEARLY_NEUTRAL:
             break
-    return np.asarray(found.values[best])
+    return np.asarray(found.even[best])
 
 
-def _black_curve(device: SampledDevice, lab: Array, settings: BlackGeneration) -> Array:
+def black_curve(device: SampledDevice, lab: Array, settings: BlackGeneration) -> Array:
     """The black that the settings ask for, whether or not the colour can be made with it."""
     ramp = np.zeros((33, 4))
     ramp[:, 3] = np.linspace(0, device.limits[3], len(ramp))
@@ -41,20 +42,14 @@ def _black_curve(device: SampledDevice, lab: Array, settings: BlackGeneration) -
     return np.asarray(black_alone * share * falloff * (darkness > start))
 
 
-def _neighbour_mean(field: Array) -> Array:
-    padded = np.pad(field, 1, mode="edge")
-    sums = padded[2:, 1:-1, 1:-1] + padded[:-2, 1:-1, 1:-1]
-    sums += padded[1:-1, 2:, 1:-1] + padded[1:-1, :-2, 1:-1]
-    sums += padded[1:-1, 1:-1, 2:] + padded[1:-1, 1:-1, :-2]
-    return np.asarray((sums + field) / 7)
-
-
 def _extreme_black(device: SampledDevice, start: Solution, metrics: Array, end: float) -> Array:
     """The least (`end` 0) or most (`end` 1) black that each colour can be printed with."""
     # A firm pull gets round the curve of equal colour quickly; a faint one then restores it.
     blacks = np.full(len(metrics), float(end))
-    pulled = device.improve(start.values, start.lab, metrics, blacks, black_pull=40.0, steps=12)
-    return device.improve(pulled.values, start.lab, metrics, blacks, steps=6).values[:, 3]
+    # Heavy ink may fold over, so the way to the most black starts from half the ink.
+    first = start.even * (1 - 0.5 * end)
+    pulled = device.improve(first, start.lab, metrics, blacks, black_pull=40.0, steps=10)
+    return device.improve(pulled.even, start.lab, metrics, blacks, steps=6).even[:, 3]
 
 
 def black_field(
@@ -68,7 +63,7 @@ def black_field(
     """
     shape = lab.shape[:-1]
     least, most = (_extreme_black(device, nearest, metrics, end).reshape(shape) for end in (0, 1))
-    wanted = _black_curve(device, nearest.lab.reshape(lab.shape), settings)
+    wanted = black_curve(device, nearest.lab.reshape(lab.shape), settings)
     most = np.maximum(np.minimum(most, 4 * wanted + 2 * least), least)  # none where none is asked
     # At the very most, a colour ink runs out, and its plate gets an edge.
     most -= (most - least) * 0.4 * (1 - settings.amount / 100)
@@ -76,5 +71,5 @@ def black_field(
     # Heavy black generation lives on the upper bound, and smoothing would pull it off.
     pull = _FAITHFULNESS + (1 - _FAITHFULNESS) * (settings.amount / 100) ** 6
     for _ in range(_SMOOTHING_PASSES):
-        field = np.clip((1 - pull) * _neighbour_mean(field) + pull * wanted, least, most)
+        field = np.clip((1 - pull) * neighbour_mean(field) + pull * wanted, least, most)
     return np.asarray(field)

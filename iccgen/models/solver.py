@@ -1,13 +1,18 @@
 """The device values nearest to a colour: Gauss-Newton steps within the limits on each channel.
 
-The device is a dense table of Lab, shaped (n, n, n, blacks, 3). Three-channel devices have one
-black level and a fourth channel that is held at zero, so one kernel serves both.
+The device is a dense table of Lab and a toll, shaped (n, n, n, blacks, 4). Three-channel devices
+have one black level and a fourth channel that is held at zero, so one kernel serves both.
+
+The cost is the squared colour difference, plus the squared toll, plus each channel's squared
+distance from a wanted value times its pull.
 """
 
 import numpy as np
 
 from iccgen.base.jit import inner, kernel
 from iccgen.base.types import Array
+
+Quad = tuple[np.float32, np.float32, np.float32, np.float32]
 
 _MAX_STEP = 0.25
 _DAMPING = 1e-3
@@ -16,30 +21,58 @@ _SETTLED = 2e-6
 
 
 @inner
-def _look_up(table: Array, values: Array, lab: Array, slopes: Array) -> None:
-    """Multilinear Lab at `values`, and its derivative by each channel."""
-    last, last_black = table.shape[0] - 1, table.shape[3] - 1
+def _along(low: Quad, high: Quad, share: np.float32) -> tuple[Quad, Quad]:
+    """The point this far from `low` to `high`, and the whole step."""
+    a, b, c, d = high[0] - low[0], high[1] - low[1], high[2] - low[2], high[3] - low[3]
+    point = low[0] + share * a, low[1] + share * b, low[2] + share * c, low[3] + share * d
+    return point, (a, b, c, d)
+
+
+@inner
+def _node(nodes: Array, index: int) -> Quad:
+    at = np.uint64(4 * index)  # unsigned indices spare the checks for negative ones
+    return nodes[at], nodes[at + np.uint64(1)], nodes[at + np.uint64(2)], nodes[at + np.uint64(3)]
+
+
+@inner
+def _in_cube(
+    nodes: Array, at: int, strides: tuple[int, int, int], shares: Quad
+) -> tuple[Quad, Quad, Quad, Quad]:
+    """Trilinear interpolation, and its step across the cell along each axis."""
+    (i, j, k), (x, y, z, _) = strides, shares
+    a, da = _along(_node(nodes, at), _node(nodes, at + k), z)
+    b, db = _along(_node(nodes, at + j), _node(nodes, at + j + k), z)
+    c, dc = _along(_node(nodes, at + i), _node(nodes, at + i + k), z)
+    d, dd = _along(_node(nodes, at + i + j), _node(nodes, at + i + j + k), z)
+    (near, near_by_y), (far, far_by_y) = _along(a, b, y), _along(c, d, y)
+    point, by_x = _along(near, far, x)
+    by_z = _along(_along(da, db, y)[0], _along(dc, dd, y)[0], x)[0]
+    return point, by_x, _along(near_by_y, far_by_y, x)[0], by_z
+
+
+@inner
+def _look_up(nodes: Array, size: int, blacks: int, values: Array, found: Array) -> None:
+    """Row r of `found` gets the slopes of L*, a*, b* or the toll by channel, then its value."""
+    last, last_black = size - 1, blacks - 1
     x, y, z, w = values[0] * last, values[1] * last, values[2] * last, values[3] * last_black
     i, j, k = min(int(x), last - 1), min(int(y), last - 1), min(int(z), last - 1)
     m = max(min(int(w), last_black - 1), 0)
-    n = min(m + 1, last_black)
-    x, y, z, w = x - i, y - j, z - k, w - m
-    for c in range(3):
-        total = by_x = by_y = by_z = by_w = 0.0
-        for corner in range(8):
-            di, dj, dk = corner >> 2, (corner >> 1) & 1, corner & 1
-            low = table[np.uint64(i + di), np.uint64(j + dj), np.uint64(k + dk), np.uint64(m), c]
-            high = table[np.uint64(i + di), np.uint64(j + dj), np.uint64(k + dk), np.uint64(n), c]
-            value = low + w * (high - low)
-            wx, wy, wz = x if di else 1.0 - x, y if dj else 1.0 - y, z if dk else 1.0 - z
-            total += wx * wy * wz * value
-            by_w += wx * wy * wz * (high - low)
-            by_x += (2 * di - 1) * wy * wz * value
-            by_y += (2 * dj - 1) * wx * wz * value
-            by_z += (2 * dk - 1) * wx * wy * value
-        lab[c] = total
-        slopes[c, 0], slopes[c, 1], slopes[c, 2] = by_x * last, by_y * last, by_z * last
-        slopes[c, 3] = by_w * last_black
+    shares = np.float32(x - i), np.float32(y - j), np.float32(z - k), np.float32(w - m)
+    strides, at = (
+        (size * size * blacks, size * blacks, blacks),
+        ((i * size + j) * size + k) * blacks,
+    )
+    point, by_x, by_y, by_z = _in_cube(nodes, at + m, strides, shares)
+    by_w = point  # which counts for nothing without black
+    if last_black:
+        above = _in_cube(nodes, at + m + 1, strides, shares)
+        point, by_w = _along(point, above[0], shares[3])
+        by_x = _along(by_x, above[1], shares[3])[0]
+        by_y = _along(by_y, above[2], shares[3])[0]
+        by_z = _along(by_z, above[3], shares[3])[0]
+    for r in range(4):
+        found[r, 0], found[r, 1], found[r, 2] = by_x[r] * last, by_y[r] * last, by_z[r] * last
+        found[r, 3], found[r, 4] = by_w[r] * last_black, point[r]
 
 
 @inner
@@ -111,80 +144,93 @@ def _minimise_quadratic(
 
 
 @kernel
+def evaluate(table: Array, values: Array, reached: Array, slopes: Array, found: Array) -> None:
+    """The colour and Jacobian at each row of `values`. `found` is scratch, (4, 6)."""
+    nodes = table.reshape(-1)
+    for row in range(len(values)):
+        _look_up(nodes, table.shape[0], table.shape[3], values[row], found)
+        for r in range(3):
+            reached[row, r] = found[r, 4]
+            for c in range(4):
+                slopes[row, r, c] = found[r, c]
+
+
+@kernel
 def solve(
     table: Array,
     limits: Array,
     targets: Array,
     metrics: Array,
-    blacks: Array,
-    black_pull: float,
+    wanted: Array,
+    pulls: Array,
     steps: int,
     values: Array,
-    reached: Array,
-    slopes: Array,
     scratch: Array,
 ) -> None:
-    """Improve each row of `values` towards its target and, more weakly, its wanted black.
+    """Improve each row of `values` towards its target and, more weakly, its wanted values.
 
-    `reached` and `slopes` get the colour and Jacobian there. `scratch` is (14, 6).
+    `scratch` is (19, 6).
     """
-    hessian, work, weighted = scratch[0:4], scratch[4:8], scratch[8:11]
-    slope, trial, held = scratch[11], scratch[12], scratch[13]
+    hessian, work, weighted, found = scratch[0:4], scratch[4:8], scratch[8:11], scratch[11:15]
+    slope, trial, held, best = scratch[15], scratch[16], scratch[17], scratch[18]
+    nodes = table.reshape(-1)
     for row in range(len(targets)):
-        lab, jacobian, metric, best = reached[row], slopes[row], metrics[row], values[row]
-        cost, tries, done = np.inf, 0, False
+        cost, tries = np.inf, 0
         for c in range(4):
-            trial[c] = best[c]
-        for attempt in range(steps + 2):
-            _look_up(table, trial, lab, jacobian)
-            if done:
-                break
-            off_black = trial[3] - blacks[row]
-            trial_cost = black_pull * off_black * off_black
+            trial[c] = best[c] = values[row, c]
+        for attempt in range(steps + 1):
+            _look_up(nodes, table.shape[0], table.shape[3], trial, found)
+            trial_cost = found[3, 4] ** 2
             for r in range(3):
                 weighted[r, 4] = 0.0
                 for c in range(3):
-                    weighted[r, 4] += metric[r, c] * (lab[c] - targets[row, c])
-                trial_cost += weighted[r, 4] * (lab[r] - targets[row, r])
+                    weighted[r, 4] += metrics[row, r, c] * (found[c, 4] - targets[row, c])
+                trial_cost += weighted[r, 4] * (found[r, 4] - targets[row, r])
+            for c in range(4):
+                trial_cost += pulls[row, c] * (trial[c] - wanted[row, c]) ** 2
             if trial_cost > cost:
                 tries += 1
-                done = tries > 3 or attempt >= steps
+                if tries > 3:
+                    break
                 for c in range(4):
-                    trial[c] = best[c] + (0.0 if done else 0.35) * (trial[c] - best[c])
+                    trial[c] = best[c] + 0.35 * (trial[c] - best[c])
                 continue
             cost, tries = trial_cost, 0
             for c in range(4):
                 best[c] = trial[c]
-            if attempt >= steps:
+            if attempt == steps:
                 break
             for c in range(4):
-                slope[c] = 0.0
+                slope[c] = pulls[row, c] * (trial[c] - wanted[row, c])
+                slope[c] += found[3, c] * found[3, 4]
                 for r in range(3):
-                    slope[c] += jacobian[r, c] * weighted[r, 4]
+                    slope[c] += found[r, c] * weighted[r, 4]
                     weighted[r, c] = (
-                        metric[r, 0] * jacobian[0, c]
-                        + metric[r, 1] * jacobian[1, c]
-                        + metric[r, 2] * jacobian[2, c]
+                        metrics[row, r, 0] * found[0, c]
+                        + metrics[row, r, 1] * found[1, c]
+                        + metrics[row, r, 2] * found[2, c]
                     )
             for r in range(4):
                 for c in range(4):
                     hessian[r, c] = (
-                        jacobian[0, r] * weighted[0, c]
-                        + jacobian[1, r] * weighted[1, c]
-                        + jacobian[2, r] * weighted[2, c]
+                        found[0, r] * weighted[0, c]
+                        + found[1, r] * weighted[1, c]
+                        + found[2, r] * weighted[2, c]
+                        + found[3, r] * found[3, c]
                     )
-                hessian[r, r] += _DAMPING
-            hessian[3, 3] += black_pull
-            slope[3] += black_pull * off_black
+                hessian[r, r] += _DAMPING + pulls[row, r]
             _minimise_quadratic(hessian, slope, trial, limits, held, work)
             longest, promise = 0.0, 0.0
             for r in range(4):
                 longest = max(longest, abs(trial[r] - best[r]))
                 for c in range(4):
                     promise += (trial[r] - best[r]) * hessian[r, c] * (trial[c] - best[c])
-            done = promise < _SETTLED + 1e-5 * cost and longest < 0.01
-            for c in range(4):
-                if done:
+            if promise < _SETTLED + 1e-5 * cost and longest < 0.01:
+                for c in range(4):
                     best[c] = trial[c]
-                elif longest > _MAX_STEP:
+                break
+            if longest > _MAX_STEP:
+                for c in range(4):
                     trial[c] = best[c] + (trial[c] - best[c]) * _MAX_STEP / longest
+        for c in range(4):
+            values[row, c] = best[c]

@@ -1,6 +1,7 @@
 """What sets `auto` apart. The properties that all mappings share are tested beside this."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -8,9 +9,16 @@ import pytest
 import iccgen
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import lch_to_lab
+from iccgen.color.metric import perceived_hues
 from tests.outside import ROOT
 
 RANDOM = np.random.default_rng(11)
+CORNERS = [[1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 1, 1], [0, 0, 1], [1, 0, 1]]
+
+
+@cache
+def mapping_into(source, destination, intent):
+    return iccgen.make_mapping("auto", source, destination, intent)
 
 
 @pytest.fixture(scope="module", params=["simulated-inkjet", "FOGRA39L"])
@@ -43,19 +51,46 @@ def test_the_clip_is_close_to_the_least_possible_error(gamuts):
 
 
 def test_perceptual_carries_on_smoothly_beyond_its_source(gamuts):
-    wide, mapping = iccgen.open_device("rec2020").device, iccgen.make_mapping("auto", *gamuts)
-    clip = iccgen.make_mapping("auto", *gamuts, "relative")
-    for colour in np.array([[1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 1, 1], [0, 0, 1], [1, 0, 1]]):
+    wide, mapping = iccgen.open_device("rec2020").device, mapping_into(*gamuts, "perceptual")
+    clip = mapping_into(*gamuts, "relative")
+    for colour in CORNERS:
         lab = wide.to_lab(np.linspace([0.5] * 3, colour, 100))
         assert np.linalg.norm(np.diff(mapping(lab), 2, axis=0), axis=1).max() < 0.5
         assert delta_e_2000(mapping(lab[-1]), clip(lab[-1])) < 8
+
+
+@pytest.mark.parametrize("corner", CORNERS, ids=str)
+def test_perceptual_keeps_colours_from_a_wider_source_in_order(gamuts, corner):
+    """Chroma may fall only as the gamut narrows: on these ramps, lightness rises by up to 45."""
+    wide = iccgen.open_device("rec2020").device
+    lab = wide.to_lab(np.linspace([0.5] * 3, corner, 100))
+
+    def loss_of_chroma(intent, colours):
+        mapped = mapping_into(*gamuts, intent)(colours)
+        assert np.linalg.norm(np.diff(mapped, axis=0), axis=1).max() < 3
+        chroma = np.hypot(mapped[:, 1], mapped[:, 2])
+        return (np.maximum.accumulate(chroma) - chroma).max() / chroma.max()
+
+    assert loss_of_chroma("perceptual", lab) < max(0.25, loss_of_chroma("relative", lab))
+    assert loss_of_chroma("perceptual", lab * [0, 1, 1] + [55, 0, 0]) < 0.15
+
+
+@pytest.mark.parametrize("lightness", [35, 50, 65])
+def test_the_clip_keeps_the_hue_of_azure_without_black_point_compensation(gamuts, lightness):
+    lab = lch_to_lab([[lightness, 60, hue] for hue in range(250, 281, 5)])
+    mapped = mapping_into(*gamuts, "relative")(lab)
+    assert np.degrees(abs(perceived_hues(mapped)[0] - perceived_hues(lab)[0])).max() < 4
 
 
 def test_rounding_does_not_steer_the_compression_for_a_display():
     """`verify` rebuilds the field, perhaps on another processor."""
     wide = iccgen.open_device("rec2020").device
     display = iccgen.open_device(ROOT / "profiles/simulated-display.ti3").device
-    nudged = replace(display, forward=lambda values: display.forward(values) * (1 + 3e-7))
+    forward = display.forward
+    display, nudged = (
+        replace(display, forward=lambda values, gain=gain: forward(values) * gain)
+        for gain in (1, 1 + 3e-7)
+    )
     source, lab = iccgen.device_gamut(wide), wide.to_lab(RANDOM.random((20_000, 3)))
     mapped = (
         iccgen.make_mapping("auto", source, iccgen.device_gamut(device))(lab)

@@ -93,7 +93,7 @@ def test_greys_stay_grey_and_in_order(spec, source, destination):
     # Below where the destination has any grey, the nearest colour is tinted. Others keep to black.
     if not spec.startswith("min-de"):
         assert chroma(mapped).max() < chroma(goal.black) + 0.01
-        assert np.diff(mapped[:, 0]).min() > -0.01
+        assert np.diff(mapped[:, 0]).min() > -0.05  # the gamut reaches a little below black
 
 
 @each_pair

@@ -18,6 +18,7 @@ from tests.gamut.devices import (
 
 # Vivid pinks, whose least ΔE00 is a pale green where the formula jumps.
 ON_THE_SEAM = [[3.4, 120, 15.9], [93.9, 97.9, -2.4], [86, 107.7, -4]]
+NUDGES = np.random.default_rng(0).normal(0, 0.1, (200, 3))
 
 
 def clip(spec, gamut, lab):
@@ -56,6 +57,36 @@ def test_true_minima_are_as_good_as_dense_brute_force(name, settings, difference
     lab, dense = np.vstack([outside_colors(gamut, 60), ON_THE_SEAM]), surface_colors(gamut, 50_000)
     brute = np.array([difference(point, dense).min() for point in lab])
     assert (difference(lab, clip(f"min-de:{settings}", gamut, lab)) - brute).max() < 0.02
+
+
+def simulated_94(first, second):
+    """Morovic and Sun's equation 8, with their global X and Y."""
+    scale = np.sqrt(chroma(first) * chroma(second))[..., None] * [0, 0.042, 0.044]
+    return np.linalg.norm((second - first) / (1 + scale), axis=-1)
+
+
+def simulated_2000(first, second):
+    """Their equation 10, likewise."""
+    mean, offset = (chroma(first) + chroma(second)) / 2, ((first + second)[..., 0] / 2 - 50) ** 2
+    steps = (second - first) / (1 + mean[..., None] * [0, 0.083, 0.064])
+    steps[..., 0] /= 1 + 0.015 * offset / np.sqrt(20 + offset)
+    steps[..., 1] *= 1.5 - 0.5 * np.sqrt(mean**7 / (mean**7 + 25.0**7))
+    return np.linalg.norm(steps, axis=-1)
+
+
+@pytest.mark.parametrize(
+    ("metric", "difference"), [("sim94", simulated_94), ("sim2000", simulated_2000)]
+)
+def test_the_simulated_minima_are_those_of_the_papers_equations(metric, difference):
+    gamut = gamut_of("press")
+    lab, dense = outside_colors(gamut, 60), surface_colors(gamut, 50_000)
+    found = clip(f"min-de:metric={metric}", gamut, lab)
+    brute = np.array([difference(point, dense).min() for point in lab])
+    assert (difference(lab, found) - brute).max() < 0.02
+    # X and Y may differ so little that only the closest neighbours show which is which.
+    rivals = gamut.nearest((found[:, None] + NUDGES).reshape(-1, 3)).reshape(len(lab), -1, 3)
+    least = difference(lab[:, None], rivals).min(axis=1)
+    assert np.percentile(difference(lab, found) - least, 90) < 1e-4
 
 
 def test_hpminde_is_the_nearest_point_of_the_hue_outline():

@@ -8,7 +8,6 @@ import numpy as np
 
 from iccgen.base.jit import in_slices, kernel
 from iccgen.base.types import Array
-from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
 from iccgen.color.metric import perceived_hues
 from iccgen.gamut.mesh import Gamut
 from iccgen.mapping.auto.hue import blueness, hue_holding_tensors, plausible
@@ -18,7 +17,7 @@ from iccgen.models.sampled import Solution
 
 _HUE_HOLD, _BLUE_HOLD = 0.3, 6.0
 _LEAST_STAND_OFF, _EASING = 2.0, 4.0  # ΔE76
-_FLARE_SHARE, _BLUE_LUMINANCE = 1.05, 0.07
+_GREY_RADIUS = 8.0
 _CANDIDATE_SPACING = 3.5
 _SOFTNESS, _SOFTNESS_GROWTH = 1.5, 0.25
 """Surface colours within about this much of the best are averaged: ΔE00, and share of the miss."""
@@ -69,18 +68,6 @@ def _soft_nearest(
         result[row, 0], result[row, 1], result[row, 2] = x / total, y / total, z / total
 
 
-def _without_flare(lab: Array, gamut: Gamut) -> Array:
-    """Blues roughly as they were before black point compensation mixed white into them.
-
-    That mixing turns blue towards purple (the Abney effect), by over 10° for newsprint, so the
-    clip leans the other way. Colours too dark to have been compensated are left as they are.
-    """
-    xyz, flare = lab_to_xyz(lab) / D50, lab_to_xyz(gamut.black)[1]
-    spare = (xyz[:, 1] - _BLUE_LUMINANCE * xyz[:, 2]) / max(flare, 1e-6)
-    share = np.clip(1.1 * spare, 0, 1) * blueness(perceived_hues(plausible(lab))[0]) ** 0.5
-    return xyz_to_lab((xyz - _FLARE_SHARE * flare * share[:, None]) * D50)
-
-
 def _even_surface(gamut: Gamut) -> Array:
     """The mean vertex in each small box that the surface passes through."""
     boxes = np.floor(gamut.vertices / _CANDIDATE_SPACING).astype(np.int64) @ [1, 2**10, 2**20]
@@ -98,7 +85,6 @@ class ContinuousClip:
         outside = np.flatnonzero(~gamut.contains(knots))
         surface = _even_surface(gamut)
         colours, candidates = _features(knots[outside]).T.copy(), _features(surface)
-        colours[:, 5:7] = _features(_without_flare(knots[outside], gamut))[5:7].T
         columns, nearest = np.array(surface.T, np.float32, order="C"), np.empty((len(outside), 3))
 
         def work(rows: slice) -> None:
@@ -138,4 +124,10 @@ class ContinuousClip:
 
     def __call__(self, lab: Array) -> Solution:
         near = self.approach(lab)
+        if self.device.exact_inverse:  # such a space may hold colours beyond the field's reach
+            shown = self.device.forward(self.device.exact_inverse(lab))
+            near = np.where(abs(shown - lab).max(axis=1, keepdims=True) < 1e-3, lab, near)
+        if greys := self.device.greys:
+            rows, share = greys.nearness(lab, _GREY_RADIUS)
+            near[rows] += share * (greys.beside(lab[rows]) - near[rows])
         return self.device.reproduce(near, self.tensors(near))

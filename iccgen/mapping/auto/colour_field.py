@@ -21,7 +21,7 @@ _TETHER = 0.5
 
 def _along_the_surface(force: Array, found: Solution, metrics: Array) -> Array:
     """A force on clipped colours, as it acts on their aims: not at all where it presses outward."""
-    slopes, values = found.slopes[:, :, :3], found.values[:, :3]
+    slopes, values = found.slopes[:, :, :3], found.even[:, :3]
     on_channels = np.einsum("ni,nij->nj", force, slopes)
     stuck = ((values <= 0) & (on_channels > 0)) | ((values >= 1) & (on_channels < 0))
     rows = np.flatnonzero(stuck.any(axis=1))
@@ -53,13 +53,13 @@ class ColourField:
         share, clipped = tone.colourfulness(colours, _GREY_RADIUS), clip(toned)
         objective = Objective(colours, clipped.lab, tone, style)
         objective.accept_hues(clipped.lab)
-        values, metrics = clipped.values, clip.tensors(clipped.lab)
+        values, metrics = clipped.even, clip.tensors(clipped.lab)
         self._field = _rough_field(clipped.lab - toned, places)
 
         def gradient() -> Array:
             aim = toned + share * FIELD_SPACE.read(self._field, places)[:, :3]
             found = clip.device.sampled.improve(values, aim, metrics, steps=_CLIP_STEPS)
-            values[:] = found.values
+            values[:] = found.even
             force = np.zeros_like(values)
             force[:, :3] = _along_the_surface(objective.on_colours(found.lab), found, metrics)
             force[:, :3] += _TETHER * np.einsum("nij,nj->ni", metrics, aim - found.lab)

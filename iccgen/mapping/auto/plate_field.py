@@ -59,20 +59,18 @@ class PlateField:
         self._tone, self._device, self._plates = tone, device.sampled, _PLATES[device.channels]
         self._tops = 100 * self._device.limits[:4]
         self._grey_levels = np.linspace(tone.source_black[0], 100, 401)
-        self._greys = 100 * clip(tone(tone.source_greys(self._grey_levels))).values
-        self._greys[[0, -1]] = 100 * self._device.within_limits(
-            np.array([device.black, device.white])
-        )
+        assert device.greys
+        self._greys = 100 * device.greys.values_at(tone(tone.source_greys(self._grey_levels))[:, 0])
 
         knots = FIELD_SPACE.knots.reshape(-1, 3)
-        start = 100 * clip(tone(knots) * [1, style.chroma_gain, style.chroma_gain]).values
+        start = 100 * clip(tone(knots) * [1, style.chroma_gain, style.chroma_gain]).even
         low, high = self._knees(self._prepare(knots))
         start += np.where(start >= self._tops, high / 2, 0) - np.where(start <= 0, low, 0)
         self._field = start.reshape(FIELD_SPACE.zeros().shape)
 
         clipped = clip(tone(colours) * [1, style.chroma_gain, style.chroma_gain])
         objective = Objective(colours, clipped.lab, tone, style)
-        prepared, usual_black = self._prepare(colours), 100 * clipped.values[:, 3]
+        prepared, usual_black = self._prepare(colours), 100 * clipped.even[:, 3]
         descend(
             self._field,
             lambda: self._gradient(objective, prepared, usual_black),
@@ -84,13 +82,13 @@ class PlateField:
         values, slopes = self._values(colours)
         found, plates = self._print(values), self._plates
         force = np.einsum("ni,nij->nj", objective.on_colours(found.lab), found.slopes) / 100
-        force += objective.on_bends(100 * found.values, plates.bend_weight, plates.free_bend)
+        force += objective.on_bends(100 * found.even, plates.bend_weight, plates.free_bend)
         if self._device.channels == 4:
             force[:, 3] += _BLACK_HOLD * (values[:, 3] - usual_black)
             # Over the ink limit all four are scaled back, so more of one means less of the others.
             limit = self._device.limits[4]
             excess = values.sum(axis=1, keepdims=True) - 100 * limit
-            shared = np.einsum("ni,ni->n", force, found.values)[:, None] / limit
+            shared = np.einsum("ni,ni->n", force, found.even)[:, None] / limit
             force += (excess > 0) * (_INK_HOLD * excess - shared)
         inward = (force > 0) == (values > self._tops / 2)
         force *= np.where(inward, np.maximum(slopes, _LEAK), slopes)

@@ -1,0 +1,76 @@
+"""Rounding off the places where a plate turns back sharply, from one node to the next.
+
+Channels that turn against each other keep the colour only on the very device that was measured.
+After the slightest drift, each such crease prints as a line across a gradient.
+"""
+
+import numpy as np
+
+from iccgen.base.jit import inner, kernel
+from iccgen.base.types import Array
+
+_WEIGHT = 1.0
+_FREE_TURN, _STEEPEST_TURN = 1.0, 2.0
+"""In ΔE00 of the plate alone: turns cost nothing below the first, and linearly past the second."""
+_SLOPE_ALLOWANCE = 0.5
+"""A plate that keeps its direction may also bend by this share of its rise."""
+
+
+@inner
+def _excess(before: float, here: float, after: float, top: float, strength: float) -> float:
+    before, here, after = min(max(before, 0), top), min(max(here, 0), top), min(max(after, 0), top)
+    turn = strength * (before - 2 * here + after)
+    free = _FREE_TURN + _SLOPE_ALLOWANCE * strength * abs(after - before)
+    return min(max(turn - min(max(turn, -free), free), -_STEEPEST_TURN), _STEEPEST_TURN)
+
+
+@kernel
+def _watch(
+    nodes: Array, size: int, strengths: Array, tops: Array, watched: Array, added: Array
+) -> None:
+    for node in range(len(nodes)):
+        for axis in range(3 if strengths[node, 0] > 0 else 0):
+            stride = size**axis
+            for c in range(4 if 0 < node // stride % size < size - 1 else 0):
+                line = nodes[node - stride, c], nodes[node, c], nodes[node + stride, c]
+                if not watched[node, axis, c] and _excess(*line, tops[c], strengths[node, c]):
+                    watched[node, axis, c] = True
+                    stiffness = 4 * _WEIGHT * strengths[node, c] ** 2
+                    added[node - stride, c] += stiffness
+                    added[node, c] += 2 * stiffness
+                    added[node + stride, c] += stiffness
+
+
+@kernel
+def _add_gradient(
+    turns: Array, strengths: Array, tops: Array, nodes: Array, gradient: Array
+) -> None:
+    for row in range(len(turns)):
+        node, stride, c = turns[row]
+        before, here, after = nodes[node - stride, c], nodes[node, c], nodes[node + stride, c]
+        strength = strengths[node, c]
+        push = _WEIGHT * strength * _excess(before, here, after, tops[c], strength)
+        gradient[node - stride, c] += push * (0 < before < tops[c])
+        gradient[node, c] -= 2 * push * (0 < here < tops[c])
+        gradient[node + stride, c] += push * (0 < after < tops[c])
+
+
+class Turns:
+    """The sharp turns seen so far in a fit. Only they are charged, so the rest converges fast."""
+
+    def __init__(self, size: int, strengths: Array, tops: Array) -> None:
+        """`strengths` is each channel's ΔE00 per full scale at each node; 0 exempts the node."""
+        self._size, self._strengths, self._tops = size, strengths, tops
+        self._watched = np.zeros((size**3, 3, 4), bool)
+        self._turns = np.empty((0, 3), np.int64)
+
+    def review(self, nodes: Array) -> Array:
+        """Watch the turns that are too sharp now. Returns the curvature that each channel gains."""
+        added = np.zeros_like(nodes)
+        _watch(nodes, self._size, self._strengths, self._tops, self._watched, added)
+        self._turns = np.ascontiguousarray(np.argwhere(self._watched))
+        self._turns[:, 1] = self._size ** self._turns[:, 1]
+        return added
+
+    def add_gradient(self, nodes: Array, gradient: Array) -> None:
+        _add_gradient(self._turns, self._strengths, self._tops, nodes, gradient)

@@ -1,0 +1,155 @@
+"""A printer's grey curves: the device values from white to black, as one smooth path.
+
+Black is simply where the path ends. The darkest mix of all often lies off to one side, and
+reaching it would put a hook in the curves for a gain that nobody sees.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import solveh_banded
+
+from iccgen.base.types import Array, Transform
+from iccgen.models.inking import Inking
+from iccgen.models.sampled import SampledDevice
+from iccgen.models.separation import black_curve, darkest_neutral
+
+_POINTS, _FINE_POINTS = 65, 513
+_ROUNDS, _INNER_ROUNDS = 12, 4
+# Weights of squares, against a squared miss of 1 in L*.
+_TINT, _DEEP_TINT = 4.0, 0.05
+"""Of a* and b*: for most greys, and at black, where tints show least."""
+_DEEP_SHADOWS = 9.0
+"""In L* above black: how far up the lower weight reaches."""
+_BEND = 2e3
+"""Of a channel's second derivative, per L*²."""
+_FALL = 2e3
+"""Of the rate, per L*, at which an ink gets less as the grey gets darker."""
+_BLACK_INK, _UNWANTED_BLACK = 10.0, 1.0
+"""Of a miss of the black curve; and, not squared, of black ink where none is asked for."""
+_LIMIT = 1e6
+_DAMPING = 10.0
+_EASED_BLACK = 0.3
+"""In L*: how much lighter than the darkest neutral a press's path aims."""
+_WORTHWHILE_SLOPE, _MOST_FORGONE = 15.0, 0.7
+"""Ink that darkens by less L* per full scale than the first is left off, up to this loss in L*."""
+
+
+@dataclass(frozen=True, eq=False)
+class GreyCurves:
+    """Points from black to white, each lighter than the last."""
+
+    values: Array
+    """Four to a row."""
+    lab: Array
+    aims: Array
+    """The colours to ask the solver for, which sees the device without its ripples."""
+
+    def _at(self, columns: Array, lightness: Array) -> Array:
+        return np.column_stack([np.interp(lightness, self.lab[:, 0], c) for c in columns.T])
+
+    def values_at(self, lightness: Array) -> Array:
+        return self._at(self.values, lightness)
+
+    def aims_at(self, lightness: Array) -> Array:
+        return self._at(self.aims, lightness)
+
+    def beside(self, lab: Array) -> Array:
+        """Aims for colours near grey: neutrals go onto the curves, and the rest keep their offset.
+
+        Near a tinted black, a colour that is already tinted that way needs no more of it.
+        """
+        tint = self._at(self.lab[:, 1:], lab[:, 0])
+        own = (lab[:, 1:] * tint).sum(axis=1) / ((tint**2).sum(axis=1) + 1e-9)
+        aims = self.aims_at(lab[:, 0])
+        aims[:, 1:] += lab[:, 1:] - np.clip(own, 0, 1)[:, None] * tint
+        return aims
+
+    def nearness(self, lab: Array, radius: float) -> tuple[Array, Array]:
+        """The rows within `radius` of grey, and a column that falls from 1 on grey to 0 there."""
+        squared = (lab[:, 1] ** 2 + lab[:, 2] ** 2) / radius**2
+        rows = np.flatnonzero(squared < 1)
+        return rows, (1 - squared[rows, None]) ** 2
+
+
+def darkest_grey(forward: Transform, white: Array) -> Array:
+    """Of three equal channels: full ink, unless the printer stops getting darker before it."""
+    spared = np.linspace(0, 0.5, 129)
+    values = 1 - white + spared[:, None] * (2 * white - 1)
+    lightness = forward(values)[:, 0]
+    allowed = lightness <= lightness.min() + _MOST_FORGONE
+    costs = np.where(allowed, lightness - _WORTHWHILE_SLOPE * spared, np.inf)
+    return np.asarray(values[costs.argmin()])
+
+
+def _solve_banded(blocks: Array, couplings: Array, right: Array) -> Array:
+    """`blocks` are 4×4 per point. `couplings[c, i, j]` ties channel c of points i and j."""
+    count = len(blocks)
+    bands = np.zeros((9, count, 4))
+    for offset in range(4):
+        bands[offset, :, : 4 - offset] = np.diagonal(blocks, offset, 1, 2)
+    for offset in range(3):
+        bands[4 * offset, : count - offset] += np.diagonal(couplings, offset, 1, 2).T
+    return np.asarray(solveh_banded(bands.reshape(9, -1), right.ravel(), lower=True)).reshape(-1, 4)
+
+
+def grey_curves(
+    device: SampledDevice, forward: Transform, white: Array, inking: Inking | None
+) -> GreyCurves:
+    """Gauss-Newton on the whole path, for even steps of L*. The cost is a sum of squares:
+
+    each point's miss of its lightness, its tint and its miss of the black curve; each
+    channel's bends, and its falls towards black; and any excess over a limit.
+    """
+
+    def true_lab(values: Array) -> Array:
+        return forward(values[:, : device.channels])
+
+    darkest = darkest_neutral(device) if inking else darkest_grey(forward, white)
+    ends = device.within_limits(np.array([np.append(darkest, 0)[:4], np.append(white, 0)[:4]]))
+    lowest = true_lab(ends)[0, 0] + (_EASED_BLACK if inking else 0)
+    targets = np.outer(np.linspace(lowest, 100, _POINTS), [1, 0, 0])
+    spacing = max(targets[1, 0] - lowest, 0.05)
+    tint = _TINT * (_DEEP_TINT / _TINT) ** np.exp(
+        -(((targets[:, 0] - lowest) / _DEEP_SHADOWS) ** 2)
+    )
+    weights = np.column_stack([np.ones(_POINTS), tint, tint])
+    blacks = black_curve(device, targets, inking.black) if inking else np.zeros(_POINTS)
+    metrics = weights[:, :, None] * np.eye(3)
+    values = device.improve(np.linspace(ends[0], ends[1], _POINTS), targets, metrics, blacks).even
+    pinned = [-1] if inking else [0, -1]
+    values[pinned] = ends[pinned]
+
+    steps, turns = (np.diff(np.eye(_POINTS), order, axis=0) for order in (1, 2))
+    bending = _BEND / spacing**4 * turns.T @ turns
+    tops, darker = device.limits[:4], 1 - 2 * white[0]
+    for _ in range(_ROUNDS):
+        anchor = device.within_limits(values)
+        found = device.at(anchor)
+        weighted = found.slopes * weights[:, :, None]
+        blocks = found.slopes.transpose(0, 2, 1) @ weighted + _DAMPING * np.eye(4)
+        blocks[pinned] = 1e3 * _LIMIT * np.eye(4)
+        anchor[pinned] = ends[pinned]
+        right = np.einsum("nij,nj->ni", blocks, anchor)
+        right += np.einsum("nij,ni->nj", weighted, targets - true_lab(anchor))
+        blocks[:, 3, 3] += _BLACK_INK
+        right[:, 3] += _BLACK_INK * blacks - _UNWANTED_BLACK * (blacks == 0)
+        for _ in range(_INNER_ROUNDS):
+            falling = (darker * (steps @ values) > 0).T * _FALL / spacing**2
+            couplings = bending + steps.T @ (falling[:, :, None] * steps)
+            outside = _LIMIT * ((values < 0) | (values > tops))
+            over = _LIMIT * (values.sum(axis=1) > device.limits[4])
+            values = _solve_banded(
+                blocks + outside[:, :, None] * np.eye(4) + over[:, None, None],
+                couplings,
+                right + outside * np.clip(values, 0, tops) + over[:, None] * device.limits[4],
+            )
+    values = device.within_limits(values)
+    values[pinned] = ends[pinned]
+
+    # The device itself says how light each point is, so that no ripple turns the greys back.
+    fine = np.linspace(0, _POINTS - 1, _FINE_POINTS)
+    values = np.column_stack([np.interp(fine, np.arange(_POINTS), channel) for channel in values.T])
+    lab = true_lab(values)
+    keep = lab[:, 0] < np.append(np.minimum.accumulate(lab[:0:-1, 0])[::-1], np.inf)
+    return GreyCurves(values[keep], lab[keep], device.at(values[keep]).lab)
