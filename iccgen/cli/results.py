@@ -109,11 +109,18 @@ def present(result: "Result", arguments: argparse.Namespace, *, written: bool) -
     lines = _model_lines(result) + _table_lines(result, detailed=not written)
     for check in result.verification.checks:
         if not check.passed:
-            lines.append(f"FAILED: {check.text} (limit {check.limit:g})")
+            lines.append(f"FAILED: {check.complaint}")
+        elif check.verdict == "usable":
+            lines.append(f"flaw: {check.complaint}")
         elif not written or check.name in ("round_trip", "ink_limit"):
             lines.append(f"ok: {check.text}")
     files = " and ".join(str(path) for path in (result.path, result.cube) if path)
-    verdict = "passed" if result.passed else "FAILED"
+    flaws = len(result.verification.flaws)
+    verdict = {
+        "good": "passed",
+        "usable": f"passed, usable with {flaws} flaw{'s' * (flaws > 1)}",
+        "failed": "FAILED",
+    }[result.verdict]
     lines.append(
         f"Wrote {files}: verification {verdict}."
         if written

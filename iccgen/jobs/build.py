@@ -18,9 +18,12 @@ from iccgen.gamut.mesh import Gamut
 from iccgen.icc.profile import parse_profile, profile_bytes
 from iccgen.jobs.link import baked_link
 from iccgen.jobs.results import Result
+from iccgen.models.diagnosis import diagnose
 from iccgen.models.inking import InkOptions
 from iccgen.models.loading import DeviceLike, LoadedDevice, files_named, open_device
-from iccgen.verify.checks import OUR_LIMITS, profile_checks
+from iccgen.verify.checks import profile_checks
+from iccgen.verify.limits import OURS
+from iccgen.verify.measurements import measurement_checks
 from iccgen.verify.result import Verification
 from iccgen.verify.tables import QUICK_SAMPLES, verify_tables
 
@@ -93,14 +96,16 @@ def build(
     progress("Verifying")
     written, contents = parse_profile(data, str(output)), {output: data}
     found = verify_tables(written, loaded.device, tables, QUICK_SAMPLES)
-    checks = profile_checks(written, loaded.device, OUR_LIMITS, QUICK_SAMPLES)
-    found += Verification(checks=tuple(checks))
+    checks = profile_checks(written, loaded.device, OURS, QUICK_SAMPLES)
+    found += Verification(checks=(*checks, *measurement_checks(written, loaded)))
     if cube:
         rendering = tables["B2A0"].direct.rendering if tables else None
         link = Link(origin, loaded, LinkSettings(perceptual, grid=grid), rendering=rendering)
         inputs = {"source": origin, "destination": loaded}
         contents[cube], baked = baked_link(link, inputs, Path(cube), "cube", wording)
         found += baked.verification.renamed("cube")
+    diagnosis = diagnose(loaded.device)
+    warnings = origin.warnings + loaded.warnings + diagnosis.warnings
     write_files(contents)
     return Result(
         Path(output),
@@ -111,6 +116,6 @@ def build(
         gamut=gamut,
         source_gamut=source_gamut,
         cube=Path(cube) if cube else None,
-        notes=origin.notes + loaded.notes,
-        warnings=origin.warnings + loaded.warnings + source_gamut.warnings + gamut.warnings,
+        notes=origin.notes + loaded.notes + diagnosis.notes,
+        warnings=warnings + source_gamut.warnings + gamut.warnings,
     )

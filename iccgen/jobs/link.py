@@ -20,9 +20,10 @@ from iccgen.icc.transform import profile_pipeline
 from iccgen.jobs.results import Result
 from iccgen.lutfiles.files import LUT_FORMATS, format_warnings, lut_bytes, parse_lut
 from iccgen.lutfiles.lut import LutFile
+from iccgen.models.diagnosis import diagnose
 from iccgen.models.inking import InkOptions
 from iccgen.models.loading import DeviceLike, LoadedDevice, files_named, open_device
-from iccgen.verify.links import verify_link
+from iccgen.verify.links import model_checks, verify_link
 from iccgen.verify.tables import QUICK_SAMPLES
 
 
@@ -82,6 +83,7 @@ def baked_link(
         data, warnings = lut_bytes(lut, kind), format_warnings(lut, kind)
         written, name = parse_lut(data, str(path)).pipeline, kind
     found = verify_link(name, written, link, QUICK_SAMPLES, QUICK_SAMPLES // 4)
+    found += model_checks(inputs["destination"])
     gamuts = link.rendering.destination, link.rendering.source
     result = Result(path, found, recipe, profile, written, link, inputs["destination"], *gamuts)
     return data, replace(result, warnings=tuple(warnings))
@@ -141,8 +143,13 @@ def link(
     title = f"{inputs['source'].title} to {inputs['destination'].title}"
     wording = Wording(title if description is None else description, copyright)
     data, result = baked_link(direct, inputs, path, kind, wording, images)
+    diagnosis = diagnose(inputs["destination"].device)
     write_files({path: data})
     warnings = [text for loaded in inputs.values() for text in loaded.warnings]
     warnings += [*direct.rendering.source.warnings, *direct.rendering.destination.warnings]
     notes = tuple(text for loaded in inputs.values() for text in loaded.notes)
-    return replace(result, notes=notes, warnings=(*warnings, *result.warnings))
+    return replace(
+        result,
+        notes=notes + diagnosis.notes,
+        warnings=(*warnings, *diagnosis.warnings, *result.warnings),
+    )

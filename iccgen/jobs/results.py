@@ -9,7 +9,7 @@ from iccgen.gamut.mesh import Gamut
 from iccgen.icc.profile import Profile
 from iccgen.models.loading import LoadedDevice
 from iccgen.pipeline.pipeline import Pipeline
-from iccgen.verify.result import Statistics, Verification
+from iccgen.verify.result import Statistics, Verdict, Verification
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,11 @@ class Result:
     @property
     def passed(self) -> bool:
         return self.verification.passed
+
+    @property
+    def verdict(self) -> Verdict:
+        """good; usable, with the flaws in `verification.flaws`; or failed."""
+        return self.verification.verdict
 
     def to_json(self) -> dict[str, object]:
         content: dict[str, object] = {"file": str(self.path), **self.verification.to_json()}

@@ -26,8 +26,8 @@ from iccgen.jobs.results import Result
 from iccgen.lutfiles.files import lut_format, parse_lut
 from iccgen.models.loading import DeviceLike, LoadedDevice, load_profile, open_device, with_inking
 from iccgen.pipeline.pipeline import Pipeline
-from iccgen.verify import checks
-from iccgen.verify.links import unknown_link_checks, verify_link
+from iccgen.verify import checks, limits, measurements
+from iccgen.verify.links import model_checks, of_another_release, unknown_link_checks, verify_link
 from iccgen.verify.result import Check, Verification
 from iccgen.verify.tables import FULL_SAMPLES, verify_tables
 
@@ -81,27 +81,32 @@ class _Inputs:
         return with_inking(loaded, reference.inking) if loaded.device.space == "CMYK" else loaded
 
 
+def _verify_foreign_profile(inputs: _Inputs, profile: Profile) -> Result:
+    loaded = with_inking(load_profile(profile, str(inputs.path)), None)
+    found = checks.profile_checks(profile, loaded.device, limits.OTHERS, FULL_SAMPLES)
+    notes = ["the profile has no iccgen recipe, so only the checks that need none were run"]
+    if profile.device_class != "scnr":
+        found.append(measurements.white_point_check(profile, None))
+        try:
+            found += measurements.embedded_chart_checks(profile)
+        except InputError as error:
+            notes.append(f"it is not held to its own measurements: {error}")
+    source = open_device(inputs.given["source"] or "srgb")
+    return Result(
+        inputs.path,
+        Verification(checks=tuple(found)),
+        profile=profile,
+        destination=loaded,
+        gamut=device_gamut(loaded.device),
+        source_gamut=device_gamut(source.device),
+        notes=tuple(notes),
+    )
+
+
 def _verify_profile(inputs: _Inputs, profile: Profile) -> Result:
     recipe = inputs.recipe
     if recipe is None or not isinstance(recipe.settings, ProfileSettings):
-        loaded = with_inking(load_profile(profile, str(inputs.path)), None)
-        found = checks.profile_checks(profile, loaded.device, checks.OTHERS_LIMITS, FULL_SAMPLES)
-        note = "the profile has no iccgen recipe, so only the checks that need none were run"
-        gamuts = (
-            device_gamut(loaded.device),
-            device_gamut(open_device(inputs.given["source"] or "srgb").device),
-        )
-        return Result(
-            inputs.path,
-            Verification(checks=tuple(found)),
-            None,
-            profile,
-            None,
-            None,
-            loaded,
-            *gamuts,
-            notes=(note,),
-        )
+        return _verify_foreign_profile(inputs, profile)
     loaded, source = inputs.open("destination"), inputs.open("source")
     device = loaded.device
     if device.space != profile.space:
@@ -110,10 +115,14 @@ def _verify_profile(inputs: _Inputs, profile: Profile) -> Result:
     gamut, source_gamut = device_gamut(device), device_gamut(source.device)
     tables = {} if is_plain(loaded) else plan_tables(device, source_gamut, gamut, recipe.settings)
     inputs.progress("Comparing")
-    rest = checks.profile_checks(profile, device, checks.OUR_LIMITS, FULL_SAMPLES)
-    verification = verify_tables(profile, device, tables, FULL_SAMPLES) + Verification(
-        checks=tuple(rest)
-    )
+    verification = verify_tables(profile, device, tables, FULL_SAMPLES)
+    if not recipe.is_current:
+        # A model fitted to a chart differs between releases too. One read from a profile does not.
+        same = () if loaded.fit else ("A2B1", "matrix")
+        names = [check.name for check in verification.checks if not check.name.startswith(same)]
+        verification = verification.skipping(names)
+    rest = checks.profile_checks(profile, device, limits.OURS, FULL_SAMPLES)
+    verification += Verification(checks=(*rest, *measurements.measurement_checks(profile, loaded)))
     return Result(
         inputs.path, verification, recipe, profile, None, None, loaded, gamut, source_gamut
     )
@@ -143,8 +152,10 @@ def _verify_link(
     inputs.progress("Rebuilding the direct mapping")
     link = Link(source, destination, settings, proof=proof, image=image)
     inputs.progress("Comparing")
-    nodes = MAX_GRID_NODES if recipe and not inputs.warnings else 0
-    verification = verify_link(name, table, link, FULL_SAMPLES, nodes)
+    nodes = MAX_GRID_NODES if recipe and recipe.is_current and not inputs.warnings else 0
+    verification = verify_link(name, table, link, FULL_SAMPLES, nodes) + model_checks(destination)
+    if recipe and not recipe.is_current:
+        verification = of_another_release(verification, name)
     notes = (
         ()
         if recipe
@@ -188,7 +199,7 @@ def verify_file(
                 raise InputError("--mapping, --proof and --image are for links and LUTs", file=path)
             if chart is not None:
                 measured = chart if isinstance(chart, Chart) else read_chart(chart, chart_options)
-                extra.append(checks.chart_check(profile, measured))
+                extra.append(measurements.chart_check(profile, measured))
             result = _verify_profile(inputs, profile)
             return _completed(result, extra, inputs)
         name, table = "A2B0", profile_pipeline(profile)
@@ -203,4 +214,11 @@ def verify_file(
 
 def _completed(result: Result, extra: list[Check], inputs: _Inputs) -> Result:
     verification = result.verification + Verification(checks=tuple(extra))
-    return replace(result, verification=verification, warnings=tuple(inputs.warnings))
+    notes = result.notes
+    if result.recipe and verification.skipped:
+        notes += (
+            f"iccgen {result.recipe.software} wrote this file, and its mapping was not this "
+            "release's. The tables' distances from today's are for information, and these checks "
+            f"do not apply: {', '.join(verification.skipped)}",
+        )
+    return replace(result, verification=verification, notes=notes, warnings=tuple(inputs.warnings))

@@ -24,6 +24,7 @@ class Verdict:
     findings: list[str]
     failures: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    flaws: tuple[str, ...] = ()
 
 
 def _error_in_words(error: float) -> str:
@@ -71,15 +72,18 @@ def _findings(result: Result, comparison: Comparison | None, source: str) -> lis
 
 def result_verdict(result: Result, comparison: Comparison | None, source: str) -> Verdict:
     checks, kind = result.verification.checks, kind_of_file(result)
-    failures = tuple(
-        f"{check.text} (limit {check.limit:g})" for check in checks if not check.passed
-    )
+    failures = tuple(check.complaint for check in checks if not check.passed)
+    flaws = tuple(check.complaint for check in result.verification.flaws)
     own = result.destination.warnings if result.destination else ()
     warnings = tuple(dict.fromkeys(result.warnings + own))
     findings = _findings(result, comparison, source)
     if failures:
         headline = f"Do not rely on this {kind}: it failed {len(failures)} of {len(checks)} checks."
-        return Verdict("bad", headline, findings, failures, warnings)
+        return Verdict("bad", headline, findings, failures, warnings, flaws)
+    if flaws:
+        count = "a flaw" if len(flaws) == 1 else f"{len(flaws)} flaws"
+        headline = f"This {kind} is usable, but it has {count}."
+        return Verdict("doubtful", headline, findings, (), warnings, flaws)
     if not checks:
         headline = f"This {kind} can be read, but no check applies to it."
         return Verdict("neutral", headline, findings, (), warnings)

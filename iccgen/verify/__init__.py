@@ -1,1 +1,1 @@
-"""A written file held against the direct mapping."""
+"""A written file held against the direct mapping, its measurements and the eye."""

@@ -2,40 +2,29 @@
 
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
 from iccgen.bake.rendering import pcs_black
-from iccgen.base.errors import InputError
 from iccgen.base.sampling import spread
 from iccgen.base.types import Array, Intent
-from iccgen.charts.chart import Chart
 from iccgen.color.difference import delta_e_2000
-from iccgen.color.lab import scale_black, xyz_to_lab
+from iccgen.color.lab import lab_to_xyz, scale_black
 from iccgen.icc.profile import Profile, profile_id_matches
 from iccgen.icc.shaper import has_shaper
-from iccgen.icc.transform import native_white, profile_pipeline, table_tag
+from iccgen.icc.transform import profile_pipeline, table_tag
 from iccgen.models.device import Device
 from iccgen.models.standard import standard_device
+from iccgen.pipeline.pipeline import Pipeline
+from iccgen.verify.gradients import gradient_checks, grey_check, grey_tint_check, ramps
+from iccgen.verify.limits import INK_TOLERANCE, OURS, UNSTATED_INK, Limit, ProfileLimits
 from iccgen.verify.result import Check, Statistics
-from iccgen.verify.tables import coarseness, off_grid
+from iccgen.verify.strays import stray_check
+from iccgen.verify.tables import off_grid
 
-INK_TOLERANCE = 0.05
 _INTENTS: tuple[Intent, ...] = ("perceptual", "relative", "saturation")
-
-
-@dataclass(frozen=True)
-class Limits:
-    white_percent: float
-    black_lightness: float
-    grey_reversal: float
-    round_trip: float
-
-
-OUR_LIMITS = Limits(white_percent=0.01, black_lightness=0.5, grey_reversal=0.25, round_trip=0.5)
-OTHERS_LIMITS = Limits(white_percent=2.0, black_lightness=6.0, grey_reversal=1.0, round_trip=3.0)
-"""Loose enough for sound profiles with 8-bit tables."""
+_SURE_INK = 2.0
+"""Every press takes this total, so colours made with it are in any profile's gamut."""
 
 
 def integrity_checks(data: bytes, profile: Profile, checksums: Mapping[str, int]) -> list[Check]:
@@ -56,20 +45,12 @@ def integrity_checks(data: bytes, profile: Profile, checksums: Mapping[str, int]
     return checks
 
 
-def grey_check(lab: Array, limit: float) -> Check:
-    """A ramp from black to white must not get darker anywhere."""
-    reversal = float((np.maximum.accumulate(lab[:, 0]) - lab[:, 0]).max())
-    flat = int((np.diff(lab[:, 0]) < 0.02).sum())
-    tint = np.hypot(*lab[lab[:, 0] >= min(lab[0, 0] + 15, lab[:, 0].max()), 1:].T).max()
-    text = f"greys: {flat} flat steps in {len(lab) - 1}, reversal {reversal:.2f} L*"
-    text += f", chroma up to {tint:.2f}"
-    return Check("grey_ramp", reversal, limit, text)
-
-
 def ink_check(values: Array, limit: float | None) -> Check:
     most = 100 * float(values.sum(axis=-1).max())
     text = f"total ink reaches {most:.2f}%" + (f" of {limit:g}% allowed" if limit else "")
-    return Check("ink_limit", most, (limit or 400) + INK_TOLERANCE, text)
+    if limit is None:
+        return UNSTATED_INK.check("ink_limit", most, text)
+    return Check("ink_limit", most, limit + INK_TOLERANCE, text)
 
 
 def has_inverse(profile: Profile) -> bool:
@@ -78,52 +59,89 @@ def has_inverse(profile: Profile) -> bool:
     )
 
 
-def profile_checks(profile: Profile, device: Device, limits: Limits, count: int) -> list[Check]:
-    """White, black, greys, round trip and ink, all through the profile's own tables."""
-    forward = profile_pipeline(profile)
-    if not has_inverse(profile):
-        ramp = np.linspace(1 - device.white, device.white, 256)
-        return [grey_check(forward(ramp), limits.grey_reversal)]
-    inverse = {intent: profile_pipeline(profile, intent, inverse=True) for intent in _INTENTS}
-    slack = coarseness(inverse["relative"]) if limits is OUR_LIMITS else 1.0
+class _Inspection:
+    """A profile through its own tables, in both directions."""
 
-    white = 100 * max(abs(table([100.0, 0, 0]) - device.white).max() for table in inverse.values())
-    checks = [
-        Check("white", white, limits.white_percent, f"white is {white:.4f}% from the device's")
-    ]
+    def __init__(self, profile: Profile, device: Device, limits: ProfileLimits) -> None:
+        self.profile, self.device, self.limits = profile, device, limits
+        self.forward = profile_pipeline(profile)
+        self.inverse = {i: profile_pipeline(profile, i, inverse=True) for i in _INTENTS}
+        version = min(profile.version[0], 4) if table_tag(profile, inverse=True) else 2
+        self.pcs_black = pcs_black(version)
+        self.srgb = standard_device("srgb")
+        self.greys = self.forward(self._from_srgb(np.linspace([0, 0, 0], [1, 1, 1], 256)))
 
-    version = min(profile.version[0], 4) if table_tag(profile, inverse=True) else 2
-    greys = standard_device("srgb").to_lab(np.linspace([0, 0, 0], [1, 1, 1], 256))
-    shown = forward(inverse["perceptual"](scale_black(greys, np.zeros(3), pcs_black(version))))
-    darkest = float(forward(device.black)[0])
-    text = f"black is L* {shown[0, 0]:.2f}; the device's is {darkest:.2f}"
-    checks.append(Check("black", shown[0, 0] - darkest, limits.black_lightness * slack, text))
-    checks.append(grey_check(shown, limits.grey_reversal * slack))
+    def _limit(self, limit: Limit) -> Limit:
+        return limit.for_grid(self.inverse["relative"]) if self.limits is OURS else limit
 
-    values = off_grid(count, device.channels)
-    if device.inking:
-        values[:, 3] **= 2
-        values = device.sampled.within_limits(values)
+    def _from_srgb(self, rgb: Array, intent: Intent = "perceptual") -> Array:
+        """With black point compensation, as most work is done."""
+        black = lab_to_xyz(self.greys[0] * [1, 0, 0]) if intent == "relative" else self.pcs_black
+        return self.inverse[intent](scale_black(self.srgb.to_lab(rgb), np.zeros(3), black))
+
+    def neutrals(self) -> list[Check]:
+        device, limits, greys = self.device, self.limits, self.greys
+        whites = np.array([table([100.0, 0, 0]) for table in self.inverse.values()])
+        white = 100 * abs(whites - device.white).max()
+        darkest = float(self.forward(device.black)[0])
+        black_text = f"black is L* {greys[0, 0]:.2f}; the device's is {darkest:.2f}"
+        checks = [
+            limits.white_percent.check("white", white, f"white is {white:.4f}% from the device's"),
+            self._limit(limits.black_lightness).check("black", greys[0, 0] - darkest, black_text),
+            grey_check(greys, self._limit(limits.grey_reversal_lightness)),
+        ]
+        if device.channels > 1:
+            checks.append(grey_tint_check(greys, self._limit(limits.grey_chroma)))
+        return checks
+
+    def gradients(self) -> list[Check]:
+        rgb, checks = ramps(3), []
+        source = self.srgb.to_lab(rgb)
+        limits = self._limit(self.limits.jump), self._limit(self.limits.ripple)
+        for intent in _INTENTS:
+            if intent != "saturation" or "B2A2" in self.profile.tags:
+                values = self._from_srgb(rgb, intent)
+                checks += gradient_checks(intent, source, values, self.forward, limits)
+        return checks
+
+    def ink(self, count: int) -> list[Check]:
+        if not (inking := self.device.inking):
+            return []
         colours = spread(4 * count, 3) * [100, 255, 255] - [0, 128, 128]
         colours[::2] *= [0.4, 0.25, 0.25]  # the shadows carry the most ink
-        inks = np.array([table(colours) for table in inverse.values()])
-        checks.append(ink_check(inks, device.inking.total_limit if limits is OUR_LIMITS else None))
-    lab = forward(values)
-    trip = Statistics.of(delta_e_2000(forward(inverse["relative"](lab)), lab))
-    checks.append(Check("round_trip", trip.mean, limits.round_trip * slack, f"round trip: {trip}"))
+        inks = np.array([table(colours) for table in self.inverse.values()])
+        return [ink_check(inks, inking.total_limit if self.limits is OURS else None)]
+
+    def round_trip(self, count: int) -> Check:
+        values = off_grid(count, self.device.channels)
+        if self.device.inking:
+            values[:, 3] **= 2
+            values = self.device.sampled.within_limits(values)
+        lab = self.forward(values)
+        trip = Statistics.of(delta_e_2000(self.forward(self.inverse["relative"](lab)), lab))
+        text = f"round trip: {trip}"
+        return self._limit(self.limits.round_trip).check("round_trip", trip.mean, text)
+
+    def stray(self) -> Check:
+        def printable(values: Array) -> Array:
+            if not self.device.inking:
+                return values
+            values = self.device.sampled.within_limits(values)
+            return np.asarray(values / np.maximum(values.sum(axis=1)[:, None] / _SURE_INK, 1))
+
+        tables: tuple[Pipeline, Pipeline] = self.forward, self.inverse["relative"]
+        return stray_check(*tables, printable, self.device.channels, self._limit(self.limits.stray))
+
+
+def profile_checks(
+    profile: Profile, device: Device, limits: ProfileLimits, count: int
+) -> list[Check]:
+    """White, black, greys, ink, round trips and gradients, all through the profile's own tables."""
+    if not has_inverse(profile):
+        ramp = np.linspace(1 - device.white, device.white, 256)
+        return [grey_check(profile_pipeline(profile)(ramp), limits.grey_reversal_lightness)]
+    inspection = _Inspection(profile, device, limits)
+    checks = [*inspection.neutrals(), *inspection.ink(count), inspection.round_trip(count)]
+    if device.channels > 1:
+        checks += [inspection.stray(), *inspection.gradients()]
     return checks
-
-
-def chart_check(profile: Profile, chart: Chart, limit: float = 3.0) -> Check:
-    """How well the profile predicts a chart's measurements."""
-    if chart.space != profile.space:
-        raise InputError(f"is {chart.space}, but the profile is {profile.space}", file=chart.name)
-    if chart.kind == "printer":
-        predicted, measured = profile_pipeline(profile, "absolute")(chart.device), chart.lab
-    else:
-        white = chart.white_xyz if chart.is_white.any() else native_white(profile)
-        predicted = profile_pipeline(profile)(chart.device)
-        measured = xyz_to_lab(chart.to_relative(chart.xyz, white))
-    errors = delta_e_2000(predicted, measured)
-    found, worst = Statistics.of(errors), chart.patch_name(int(errors.argmax()))
-    return Check("chart", found.mean, limit, f"against {chart.name}: {found}, at patch {worst}")

@@ -6,13 +6,16 @@ from iccgen.bake.link import Link
 from iccgen.base.errors import InputError
 from iccgen.base.types import Array
 from iccgen.color.difference import delta_e_2000
+from iccgen.models.loading import LoadedDevice
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Curves, Grid
-from iccgen.verify.checks import OUR_LIMITS, grey_check, ink_check
+from iccgen.verify import limits
+from iccgen.verify.checks import ink_check
+from iccgen.verify.gradients import gradient_checks, grey_check, ramps
+from iccgen.verify.measurements import own_chart_checks
 from iccgen.verify.result import Check, Verification
-from iccgen.verify.tables import coarseness, compare, off_grid
+from iccgen.verify.tables import compare, off_grid
 
-_NODE_LIMIT, _END_LIMIT = 0.5, 0.5  # ΔE00; 12-bit .3dl rounding stays under them
 _RAMP = np.linspace(0, 1, 256)
 
 
@@ -40,7 +43,48 @@ def _node_check(name: str, table: Pipeline, link: Link, most: int) -> Check:
     text = (
         f"{name}'s nodes are at most {errors.max():.3f} from the mapping in its recipe, at {where}"
     )
-    return Check(f"{name}_nodes", float(errors.max()), _NODE_LIMIT, text)
+    return limits.LINK_NODES.check(f"{name}_nodes", errors.max(), text)
+
+
+def _neutral_checks(table: Pipeline, link: Link) -> list[Check]:
+    source = link.source
+    ramp = link.range_in.encode(source.black + _RAMP[:, None] * (source.white - source.black))
+    shown = link.shown(table(ramp))
+    black, white = delta_e_2000(shown[[0, -1]], link.shown(link(ramp[[0, -1]])))
+    return [
+        limits.LINK_WHITE.for_grid(table).check(
+            "white", white, f"white is {white:.3f} from the direct mapping's"
+        ),
+        limits.LINK_BLACK.for_grid(table).check(
+            "black", black, f"black is L* {shown[0, 0]:.2f}, {black:.3f} from the direct mapping's"
+        ),
+        grey_check(shown, limits.LINK_GREY_REVERSAL.for_grid(table)),
+    ]
+
+
+def _gradient_checks(table: Pipeline, link: Link) -> list[Check]:
+    values = ramps(link.source.channels)
+    bounds = limits.OURS.jump.for_grid(table), limits.OURS.ripple.for_grid(table)
+    source, signal = link.source.to_lab(values), table(link.range_in.encode(values))
+    return gradient_checks(link.rendering.intent, source, signal, link.shown, bounds)
+
+
+def model_checks(destination: LoadedDevice) -> Verification:
+    """A link is held to its destination's model, so that must be held to its chart."""
+    if not (fit := destination.fit):
+        return Verification()
+    device = destination.device
+    checks = own_chart_checks(device.to_lab, device.white_xyz, fit.chart, fit.outliers)
+    return Verification(checks=tuple(checks))
+
+
+def of_another_release(found: Verification, name: str) -> Verification:
+    """Less what needs the very same mapping. Any release's is close enough to show gross faults."""
+    mean = found.tables[name].overall.mean
+    text = f"{name} is {mean:.3f} on average from this release's mapping"
+    gross = Verification(checks=(limits.ANY_MAPPING.check(f"{name}_any_release", mean, text),))
+    exact = [f"{name}_{figure}" for figure in ("mean", "in_gamut", "worst", "nodes")]
+    return found.skipping([*exact, "black"]) + gross
 
 
 def verify_link(name: str, table: Pipeline, link: Link, count: int, nodes: int) -> Verification:
@@ -65,21 +109,9 @@ def verify_link(name: str, table: Pipeline, link: Link, count: int, nodes: int) 
         in_gamut=inside,
     )
 
-    ramp = link.range_in.encode(source.black + _RAMP[:, None] * (source.white - source.black))
-    shown, slack = link.shown(table(ramp)), coarseness(table)
-    black, white = delta_e_2000(shown[[0, -1]], link.shown(link(ramp[[0, -1]])))
-    checks = [
-        Check(
-            "white", white, _END_LIMIT * slack, f"white is {white:.3f} from the direct mapping's"
-        ),
-        Check(
-            "black",
-            black,
-            2 * _END_LIMIT * slack,
-            f"black is L* {shown[0, 0]:.2f}, {black:.3f} from the direct mapping's",
-        ),
-        grey_check(shown, 4 * OUR_LIMITS.grey_reversal * slack),
-    ]
+    checks = _neutral_checks(table, link)
+    if source.channels > 1:
+        checks += _gradient_checks(table, link)
     if destination.inking:
         checks.append(ink_check(table(signal), destination.inking.total_limit))
     if nodes and any(isinstance(stage, Grid) for stage in table.stages):
@@ -91,7 +123,7 @@ def unknown_link_checks(table: Pipeline, source_space: str, destination_space: s
     """What can be said of another program's link without knowing its devices."""
     if source_space in ("Lab", "XYZ") or destination_space in ("Lab", "XYZ"):
         return (
-            [grey_check(table(np.outer(_RAMP, [100, 0, 0])), 1.0)]
+            [grey_check(table(np.outer(_RAMP, [100, 0, 0])), limits.LINK_GREY_REVERSAL)]
             if source_space == destination_space
             else []
         )
@@ -103,9 +135,9 @@ def unknown_link_checks(table: Pipeline, source_space: str, destination_space: s
     level = brightness.mean(axis=1)
     reversal = float((np.maximum.accumulate(level) - level).max())
     checks = [
-        Check("white", white, 1.0, f"white is {white:.4f}% from the device's"),
-        Check(
-            "grey_ramp", reversal, 5.0, f"greys reverse by at most {reversal:.2f}% of the signal"
+        limits.SIGNAL_WHITE.check("white", white, f"white is {white:.4f}% from the device's"),
+        limits.SIGNAL_GREY_REVERSAL.check(
+            "grey_ramp", reversal, f"greys reverse by at most {reversal:.2f}% of the signal"
         ),
     ]
     if table.outputs == 4:

@@ -1,12 +1,16 @@
 """What a verification finds."""
 
+from collections.abc import Collection
 from dataclasses import asdict, dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
 from iccgen.base.types import Array
 
 _WORST_SHOWN = 5
+
+Verdict = Literal["good", "usable", "failed"]
 
 
 @dataclass(frozen=True)
@@ -77,21 +81,36 @@ class TableError:
 
 @dataclass(frozen=True)
 class Check:
-    """One figure held to the most that it may be."""
+    """One figure, held to the most that it may be and to the most that is still good."""
 
     name: str
     value: float
     limit: float
     text: str
     """The finding in words."""
+    good_limit: float = np.inf
+    """Between this and `limit`, the file is usable but has a flaw."""
+    advice: str = ""
 
     @property
     def passed(self) -> bool:
         return bool(self.value <= self.limit)
 
+    @property
+    def verdict(self) -> Verdict:
+        return "failed" if not self.passed else "usable" if self.value > self.good_limit else "good"
+
+    @property
+    def complaint(self) -> str:
+        """The finding with the limit that it passes, and what may help."""
+        bound = f"good is {self.good_limit:g} or less" if self.passed else f"limit {self.limit:g}"
+        return f"{self.text} ({bound})" + (f". {self.advice}." if self.advice else "")
+
     def to_json(self) -> dict[str, object]:
-        figures = {"value": round(float(self.value), 4), "limit": round(float(self.limit), 4)}
-        return {"passed": self.passed, **figures, "text": self.text}
+        good = min(self.good_limit, self.limit)
+        figures = {"value": self.value, "limit": self.limit, "good_limit": good}
+        rounded = {name: round(float(figure), 4) for name, figure in figures.items()}
+        return {"passed": self.passed, "verdict": self.verdict, **rounded, "text": self.text}
 
 
 @dataclass(frozen=True)
@@ -100,13 +119,28 @@ class Verification:
 
     tables: dict[str, TableError] = field(default_factory=dict)
     checks: tuple[Check, ...] = ()
+    skipped: tuple[str, ...] = ()
+    """The names of checks that do not apply, since another release wrote the file."""
 
     @property
     def passed(self) -> bool:
         return all(check.passed for check in self.checks)
 
+    @property
+    def flaws(self) -> tuple[Check, ...]:
+        return tuple(check for check in self.checks if check.verdict == "usable")
+
+    @property
+    def verdict(self) -> Verdict:
+        return "failed" if not self.passed else "usable" if self.flaws else "good"
+
     def __add__(self, other: "Verification") -> "Verification":
-        return Verification(self.tables | other.tables, self.checks + other.checks)
+        tables, checks = self.tables | other.tables, self.checks + other.checks
+        return Verification(tables, checks, self.skipped + other.skipped)
+
+    def skipping(self, names: Collection[str]) -> "Verification":
+        kept = tuple(check for check in self.checks if check.name not in names)
+        return Verification(self.tables, kept, (*self.skipped, *names))
 
     def renamed(self, file: str) -> "Verification":
         """With the checks marked as those of a second file."""
@@ -116,11 +150,13 @@ class Verification:
             else replace(check, name=f"{file}_{check.name}", text=f"{file}: {check.text}")
             for check in self.checks
         )
-        return Verification(self.tables, tuple(checks))
+        return replace(self, checks=tuple(checks))
 
     def to_json(self) -> dict[str, object]:
         return {
             "passed": self.passed,
+            "verdict": self.verdict,
+            "skipped": list(self.skipped),
             "lut_error": {name: table.to_json() for name, table in self.tables.items()},
             "checks": {check.name: check.to_json() for check in self.checks},
         }

@@ -14,8 +14,8 @@ from iccgen.icc.transform import profile_pipeline, tag_pipeline
 from iccgen.models.device import Device
 from iccgen.models.standard import standard_device
 from iccgen.pipeline.pipeline import Pipeline
-from iccgen.pipeline.stages import Grid
-from iccgen.verify.result import Check, Statistics, TableError, Verification
+from iccgen.verify import limits
+from iccgen.verify.result import Statistics, TableError, Verification
 
 QUICK_SAMPLES, FULL_SAMPLES = 4000, 60_000
 TITLES = {
@@ -26,14 +26,6 @@ TITLES = {
     "B2A1": "colorimetric",
     "B2A2": "saturation",
 }
-_MEAN_LIMIT, _MEAN_LIMIT_IN_GAMUT, _NODE_LIMIT = 1.0, 0.5, 0.1
-
-
-def coarseness(table: Pipeline) -> float:
-    """How much more error a table may have than one of the default size."""
-    sizes = [len(stage.values) for stage in table.stages if isinstance(stage, Grid)]
-    default = 17 if table.inputs == 4 else 33
-    return max(1.0, (default - 1) / (min(sizes, default=default) - 1)) ** 2
 
 
 def off_grid(count: int, channels: int, overhang: float = 0.0) -> Array:
@@ -63,20 +55,21 @@ def compare(
         "trilinear": Statistics.of(errors(table.with_interpolation("linear"))),
     }
     found = TableError(title, inputs, lab, errors(table), in_gamut, by_interpolation)
-    slack, inside = coarseness(table), found.inside.mean
-    worst = max(statistics.mean for statistics in by_interpolation.values())
+    mean, inside = max(found.mean for found in by_interpolation.values()), found.inside
+    place = "{:.0f} {:.0f} {:.0f}".format(*lab[np.where(in_gamut, found.errors, -1).argmax()])
     checks = (
-        Check(
-            f"{name}_mean",
-            worst,
-            _MEAN_LIMIT * slack,
-            f"{name} is {worst:.3f} from the direct mapping on average",
+        limits.TABLE_MEAN.for_grid(table).check(
+            f"{name}_mean", mean, f"{name} is {mean:.3f} from the direct mapping on average"
         ),
-        Check(
+        limits.TABLE_MEAN_IN_GAMUT.for_grid(table).check(
             f"{name}_in_gamut",
-            inside,
-            _MEAN_LIMIT_IN_GAMUT * slack,
-            f"{name} is {inside:.3f} from it on colours in gamut",
+            inside.mean,
+            f"{name} is {inside.mean:.3f} from the direct mapping on colours in gamut",
+        ),
+        limits.TABLE_WORST_IN_GAMUT.for_grid(table).check(
+            f"{name}_worst",
+            inside.max,
+            f"{name} misses a colour in gamut by {inside.max:.2f}, at Lab {place}",
         ),
     )
     return Verification({name: found}, checks)
@@ -105,17 +98,19 @@ def _test_colours(table: InverseTable, count: int) -> Array:
 def _inverse(profile: Profile, tag: str, table: InverseTable, count: int) -> Verification:
     written, rendering = tag_pipeline(profile, tag), table.direct.rendering
     lab, to_lab = _test_colours(table, count), rendering.device.to_lab
+
+    def direct(colours: Array) -> Array:
+        return to_lab(table.direct(colours).values[:, : rendering.device.channels])
+
     inside = rendering.destination.contains(lab)
-    found = compare(
-        tag, TITLES[tag], written, lab, to_lab, table.direct(lab).lab, lab=lab, in_gamut=inside
-    )
+    found = compare(tag, TITLES[tag], written, lab, to_lab, direct(lab), lab=lab, in_gamut=inside)
     # Far outside the gamut, nodes are plain samples of the mapping, and mappings differ most.
     nodes = table.layout.node_colours()
     nodes = nodes[:: max(1, 4 * len(nodes) // count) | 1]
     nodes = nodes[~rendering.destination.contains(nodes) & (_encodable(nodes, profile.pcs))]
-    typical = float(np.median(delta_e_2000(to_lab(written(nodes)), table.direct(nodes).lab)))
+    typical = float(np.median(delta_e_2000(to_lab(written(nodes)), direct(nodes))))
     text = f"{tag}'s outer nodes are typically {typical:.3f} from the mapping in its recipe"
-    check = Check(f"{tag}_mapping", typical, _NODE_LIMIT * coarseness(written), text)
+    check = limits.OUTER_NODES.for_grid(written).check(f"{tag}_mapping", typical, text)
     return found + Verification(checks=(check,))
 
 

@@ -69,3 +69,6 @@ def test_a_stored_file_opens_whole_and_verifies(cli, path):
     outcome = cli("verify", path, *given, "--json")
     assert outcome.code == 0, outcome.out
     assert not outcome.json["warnings"]
+    assert {"white", "grey_ramp"} <= outcome.json["checks"].keys()
+    assert bool(outcome.json["skipped"]) == (path.parent.name != iccgen.__version__)
+    assert all(name in outcome.err for name in outcome.json["skipped"])

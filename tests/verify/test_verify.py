@@ -1,15 +1,13 @@
 """`verify` passes what is sound and fails what is not."""
 
-import json
-import zlib
-
 import numpy as np
 import pytest
 
 import iccgen
-from iccgen.icc.notes import read_note, with_note
+from iccgen.icc.notes import with_note
 from iccgen.icc.profile import profile_bytes
 from tests.outside import ROOT, shared
+from tests.verify.faults import forged
 
 INKJET = ROOT / "profiles/simulated-inkjet.ti3"
 
@@ -24,16 +22,6 @@ def built(tmp_path_factory):
 def failures(outcome):
     assert outcome.code == (0 if outcome.json["passed"] else 1)
     return {name for name, check in outcome.json["checks"].items() if not check["passed"]}
-
-
-def forged(profile, path, tags=None, **settings):
-    """A changed profile whose ID and checksums have been put right, so only colours can tell."""
-    profile = profile.with_tags(tags or {})
-    recipe = json.loads(read_note(profile, "recipe"))
-    recipe["settings"] |= settings
-    recipe["checksums"] = {tag: zlib.crc32(profile.tags[tag]) for tag in recipe["checksums"]}
-    path.write_bytes(profile_bytes(with_note(profile, "recipe", json.dumps(recipe))))
-    return path
 
 
 def test_a_sound_profile_passes_with_every_figure(cli, built):
@@ -122,6 +110,8 @@ def test_another_devices_chart_fails(built):
     [
         ("Coated_FOGRA39_CMYK", set()),
         ("sRGB2014", set()),
+        ("Epson_P800_Premium_Glossy", set()),
+        ("DisplayCAL_UP2516D_XYZLUT", set()),
         ("Phase_One_P25", set()),
         ("generated_linkicc_v4_sRGB_to_CMYK", set()),
         ("gs_ps_cmyk", {"round_trip"}),
