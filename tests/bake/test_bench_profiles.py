@@ -24,8 +24,6 @@ CHARTS = [
     "newsprint-tr002",
     "offset-fogra39",
 ]
-# Its blue primary is itself over 3° from sRGB's; docs/benchmarks.md gives the cost of hiding that.
-KNOWN_MISSES = {"lcd-aoc-q3279": {"perceptual_blue_shift_max": 4.0}}
 RANDOM = np.random.default_rng(5)
 RGB = RANDOM.random((3000, 3))
 
@@ -47,7 +45,7 @@ def built(request, tmp_path_factory):
 def test_the_profile_is_valid_and_true_to_the_direct_mapping(built):
     result = built[2]
     assert_valid(result.path)
-    assert result.passed
+    assert result.verdict == "good"
     for table in result.verification.tables.values():
         assert table.overall.mean <= 0.3
         assert table.inside.mean <= 0.1
@@ -57,14 +55,18 @@ def test_the_targets_against_argyll_hold(built):
     name, peer, result = built
     prefix = shared("bench") / name
     figures = shared_tool("scorecard").score(result.path, prefix, peer.get("ink_limit", 400))
-    allowed = KNOWN_MISSES.get(name, {})
     missed = {
         figure: (figures[figure], lowest, highest)
         for figure, lowest, highest in shared_tool("targets").bounds(peer)
-        if not lowest <= figures[figure] <= allowed.get(figure, highest)
+        if not lowest <= figures[figure] <= highest
     }
     assert not missed
     assert figures["round_trip_mean"] <= 0.2
+
+
+def test_no_blemish_shows_in_littlecms(built):
+    blemishes = shared_tool("blemishes")
+    assert not blemishes.past_limits(blemishes.blemishes(built[2].path))
 
 
 @pytest.mark.parametrize("intent", ["perceptual", "relative", "saturation", "absolute"])

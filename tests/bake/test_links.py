@@ -39,10 +39,21 @@ def signal(values, name):
 
 
 @pytest.mark.parametrize("name", ["srgb", "rec709", "prophoto"])
+def test_one_device_on_both_sides_is_an_exact_copy(tmp_path, name):
+    result = iccgen.link(name, name, tmp_path / "a.cube", LinkSettings(grid=9))
+    assert abs(through_ocio(result.path, RGB) - RGB).max() < 1e-5
+
+
+@pytest.mark.parametrize("name", ["srgb", "rec709", "prophoto"])
 @pytest.mark.parametrize("mapping", ["auto", "min-de", "gamma"])
 def test_equal_ends_give_the_identity(tmp_path, name, mapping):
-    result = iccgen.link(name, name, tmp_path / "a.cube", LinkSettings(mapping, grid=9))
-    assert abs(through_ocio(result.path, RGB) - RGB).max() < 1e-5
+    """The twin has another name, so the link cannot tell that it may simply copy."""
+    source = iccgen.open_device(name)
+    twin = replace(source, standard=f"twin of {name}")
+    result = iccgen.link(source, twin, tmp_path / "a.cube", LinkSettings(mapping, grid=9))
+    values = np.round(RGB * 8) / 8
+    shown = source.device.to_lab(through_ocio(result.path, values))
+    assert delta_e_2000(shown, source.device.to_lab(values)).max() < 0.1
 
 
 def test_a_wider_destination_is_reached_exactly(tmp_path):
@@ -145,6 +156,17 @@ def test_a_soft_proof_shows_what_the_press_prints(tmp_path, press):
     )
     assert through_ocio(paper.path, greys([255])).max() < 0.99
     assert iccgen.verify_file(paper.path, proof=press).passed
+
+
+def test_a_soft_proof_with_paper_shows_absolute_colours(tmp_path):
+    chart = simulated_press(300)
+    cream = iccgen.open_device(replace(chart, xyz=chart.xyz * [0.99, 0.98, 0.82]))
+    settings = LinkSettings(intent="relative", proof_paper=True, grid=9)
+    path = iccgen.link("srgb", "prophoto", tmp_path / "a.cube", settings, proof=cream).path
+    shown = iccgen.open_device("prophoto").device.to_lab(through_ocio(path, greys([255, 127.5])))
+    paper = cream.fit.chart.white_xyz
+    expected = paper * [[1], [colour.cctf_decoding(0.5, "sRGB")]]
+    np.testing.assert_allclose(lab_to_xyz(shown), expected, rtol=0.005)
 
 
 @pytest.mark.parametrize("version", [4, 2])
