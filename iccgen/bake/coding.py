@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from iccgen.bake.layout import CURVE_POINTS, display_primaries, encode_light
 from iccgen.base.types import Array
@@ -82,6 +81,7 @@ def display_coding(display: Device, toe: float) -> Coding:
     # The greys' own ripples would be imposed on every other colour.
     knots = _LEVELS[::_SMOOTHED_STRIDE]
     calm = smoother(len(knots), _CODING_WIDTH) @ curves[:, ::_SMOOTHED_STRIDE].T
-    steps = np.maximum(np.diff(CubicSpline(knots, calm)(_LEVELS).T), _LEAST_SLOPE * _LEVELS[1])
+    slopes = np.maximum(np.gradient(calm, knots, axis=0, edge_order=2), _LEAST_SLOPE)
+    steps = [np.interp(_LEVELS[1:] - _LEVELS[1] / 2, knots, own) for own in slopes.T]
     rising = np.pad(np.cumsum(steps, axis=1), [(0, 0), (1, 0)])
     return Coding(rising / rising[:, -1:], display.sampled.limits[:4], display.linearisation)

@@ -96,7 +96,7 @@ class _Fit:
         table = self.offsets, self.tops, nodes.ravel(), gradient.ravel()
         add_misses(*places, *table, samples.metrics.reshape(-1, 16))
         along = samples.cells[ramps.rows], samples.corners[ramps.rows], samples.codes[ramps.rows]
-        work = np.empty((3, RAMP_LENGTH, 8), np.float32)
+        work = np.zeros((4, RAMP_LENGTH, 4), np.float32)
         add_bending(*along, *table, ramps.lab, ramps.slopes, ramps.strengths, ramps.weight, work)
 
 

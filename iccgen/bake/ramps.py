@@ -8,7 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from iccgen.base.jit import kernel
+from iccgen.bake.samples import spread_out, table_at
+from iccgen.base.jit import inner, kernel
+from iccgen.base.quads import Quad, above, below, load, maximum, minimum, store
 from iccgen.base.sampling import spread
 from iccgen.base.types import Array
 from iccgen.models.device import Device
@@ -51,6 +53,19 @@ class Ramps:
     weight: float
 
 
+@inner
+def _bend(values: Array, i: int) -> Quad:
+    return load(values, i - 1) - load(values, i) * 2 + load(values, i + 1)
+
+
+@inner
+def _pull(forces: Array, i: int, amount: Quad) -> None:
+    """The adjoint of `_bend`."""
+    store(forces, i - 1, load(forces, i - 1) + amount)
+    store(forces, i, load(forces, i) - amount * 2)
+    store(forces, i + 1, load(forces, i + 1) + amount)
+
+
 @kernel
 def add_bending(
     cells: Array,
@@ -66,50 +81,32 @@ def add_bending(
     weight: float,
     work: Array,
 ) -> None:
-    """Add the gradient of the bends. `work` is (3, RAMP_LENGTH, 8): Lab, then the plates."""
-    shown, force, free = work[0], work[1], work[2]
+    """Add the gradient of the bends, in colour and on each plate. `work` is (4, RAMP_LENGTH, 4)."""
+    shown, plates, on_shown, on_plates = work[0], work[1], work[2], work[3]
+    top = load(tops, 0)
     for first in range(0, len(lab), RAMP_LENGTH):
         for i in range(RAMP_LENGTH):
             row = first + i
+            code = minimum(maximum(table_at(row, cells, corners, offsets, nodes), 0), top)
+            store(plates, i, code)
+            store(on_shown, i, top * 0)
+            store(on_plates, i, top * 0)
+            miss = code - load(codes, row)
             for k in range(3):
-                shown[i, k] = lab[row, k]
-            for c in range(4):
-                code = np.float32(0.0)
-                for corner in range(8):
-                    at = np.uint64(4 * (cells[row] + offsets[corner]) + c)
-                    code += corners[row, corner] * nodes[at]
-                free[i, c], force[i, c], force[i, c + 4] = 0.0 < code < tops[c], 0.0, 0.0
-                code = min(max(code, np.float32(0.0)), tops[c])
-                for k in range(3):
-                    shown[i, k] += slopes[row, k, c] * (code - codes[row, c])
-                shown[i, 3 + c] = code
+                change = load(slopes, 3 * row + k) * miss
+                shown[i, k] = lab[row, k] + change[0] + change[1] + change[2] + change[3]
         for i in range(1, RAMP_LENGTH - 1):
-            squared = 0.0
-            for k in range(3):
-                squared += (shown[i - 1, k] - 2 * shown[i, k] + shown[i + 1, k]) ** 2
-            if squared > _FREE_BEND**2:
-                length = np.sqrt(squared)
-                pull = weight * (min(length, _STEEPEST_BEND) - _FREE_BEND) / length
-                for k in range(3):
-                    bend = pull * (shown[i - 1, k] - 2 * shown[i, k] + shown[i + 1, k])
-                    force[i - 1, k] += bend
-                    force[i, k] -= 2 * bend
-                    force[i + 1, k] += bend
-            for k in range(3, 7):
-                strength = strengths[first + i, k - 3]
-                turn = strength * (shown[i - 1, k] - 2 * shown[i, k] + shown[i + 1, k])
-                excess = min(max(abs(turn), _FREE_PLATE_BEND), _STEEPEST_BEND) - _FREE_PLATE_BEND
-                bend = weight * strength * (excess if turn > 0 else -excess)
-                force[i - 1, k] += bend
-                force[i, k] -= 2 * bend
-                force[i + 1, k] += bend
+            bend = _bend(shown, i)
+            length = np.sqrt(bend[0] ** 2 + bend[1] ** 2 + bend[2] ** 2)
+            if length > _FREE_BEND:
+                _pull(on_shown, i, bend * ((min(length, _STEEPEST_BEND) - _FREE_BEND) / length))
+            strength = load(strengths, first + i)
+            turn = minimum(maximum(_bend(plates, i) * strength, -_STEEPEST_BEND), _STEEPEST_BEND)
+            free = minimum(maximum(turn, -_FREE_PLATE_BEND), _FREE_PLATE_BEND)
+            _pull(on_plates, i, (turn - free) * strength)
         for i in range(RAMP_LENGTH):
-            row = first + i
-            for c in range(4):
-                push = force[i, 3 + c]
-                for k in range(3):
-                    push += slopes[row, k, c] * force[i, k]
-                if push != 0 and free[i, c]:
-                    for corner in range(8):
-                        at = np.uint64(4 * (cells[row] + offsets[corner]) + c)
-                        gradient[at] += corners[row, corner] * push
+            row, code, push = first + i, load(plates, i), load(on_plates, i)
+            for k in range(3):
+                push += load(slopes, 3 * row + k) * on_shown[i, k]
+            push *= above(code, 0) * below(code, top) * weight
+            spread_out(push, row, cells, corners, offsets, gradient)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from iccgen.base.jit import kernel
+from iccgen.base.jit import inner, kernel
+from iccgen.base.quads import Quad, above, below, load, store
 from iccgen.base.types import Array
 
 
@@ -48,14 +49,34 @@ def _locate(places: Array, size: int, share: float, cells: Array, corners: Array
             corners[row, corner] = (1.0 - share) * product + share * max(least_on - most_off, 0.0)
 
 
+@inner
+def table_at(row: int, cells: Array, corners: Array, offsets: Array, nodes: Array) -> Quad:
+    """The codes that the nodes give at a sample."""
+    codes = load(nodes, cells[row]) * corners[row, 0]
+    for corner in range(1, 8):
+        codes += load(nodes, cells[row] + offsets[corner]) * corners[row, corner]
+    return codes
+
+
+@inner
+def spread_out(
+    amount: Quad, row: int, cells: Array, corners: Array, offsets: Array, nodes: Array
+) -> None:
+    """The adjoint of `table_at`."""
+    for corner in range(8):
+        node = cells[row] + offsets[corner]
+        store(nodes, node, load(nodes, node) + amount * corners[row, corner])
+
+
 @kernel
 def share_out(cells: Array, corners: Array, metrics: Array, offsets: Array, blocks: Array) -> None:
     """Add each sample's metric to its cell's corners, by their weights."""
     for row in range(len(cells)):
         for corner in range(8):
-            node, weight = np.uint64(cells[row] + offsets[corner]), corners[row, corner]
-            for entry in range(16):
-                blocks[node, entry] += weight * metrics[row, entry]
+            for r in range(4):
+                at = 4 * (cells[row] + offsets[corner]) + r
+                share = load(metrics, 4 * row + r) * corners[row, corner]
+                store(blocks, at, load(blocks, at) + share)
 
 
 @kernel
@@ -70,42 +91,23 @@ def add_misses(
     metrics: Array,
 ) -> None:
     """Add the gradient of the samples' squared errors."""
-    zero = np.float32(0.0)
+    top = load(tops, 0)
     for row in range(len(cells)):
-        w, x, y, z = -codes[row, 0], -codes[row, 1], -codes[row, 2], -codes[row, 3]
-        for corner in range(8):
-            at, weight = np.uint64(4 * (cells[row] + offsets[corner])), corners[row, corner]
-            w += weight * nodes[at]
-            x += weight * nodes[at + np.uint64(1)]
-            y += weight * nodes[at + np.uint64(2)]
-            z += weight * nodes[at + np.uint64(3)]
+        wanted = load(codes, row)
+        miss = table_at(row, cells, corners, offsets, nodes) - wanted
         # A channel that should be at its limit may pass it freely: the output curve clamps.
-        fw = (codes[row, 0] <= 0) & (w < 0) | (codes[row, 0] >= tops[0]) & (w > 0)
-        fx = (codes[row, 1] <= 0) & (x < 0) | (codes[row, 1] >= tops[1]) & (x > 0)
-        fy = (codes[row, 2] <= 0) & (y < 0) | (codes[row, 2] >= tops[2]) & (y > 0)
-        fz = (codes[row, 3] <= 0) & (z < 0) | (codes[row, 3] >= tops[3]) & (z > 0)
-        w, x, y, z = zero if fw else w, zero if fx else x, zero if fy else y, zero if fz else z
-        m = metrics[row]
-        gw = zero if fw else m[0] * w + m[1] * x + m[2] * y + m[3] * z
-        gx = zero if fx else m[4] * w + m[5] * x + m[6] * y + m[7] * z
-        gy = zero if fy else m[8] * w + m[9] * x + m[10] * y + m[11] * z
-        gz = zero if fz else m[12] * w + m[13] * x + m[14] * y + m[15] * z
-        for corner in range(8):
-            at, weight = np.uint64(4 * (cells[row] + offsets[corner])), corners[row, corner]
-            gradient[at] += weight * gw
-            gradient[at + np.uint64(1)] += weight * gx
-            gradient[at + np.uint64(2)] += weight * gy
-            gradient[at + np.uint64(3)] += weight * gz
+        passes = below(wanted, 1e-30) * below(miss, 0) + above(wanted - top, -1e-30) * above(
+            miss, 0
+        )
+        counts = below(passes, 0.5)
+        miss *= counts
+        force = load(metrics, 4 * row) * miss[0]
+        for c in range(1, 4):
+            force += load(metrics, 4 * row + c) * miss[c]
+        spread_out(force * counts, row, cells, corners, offsets, gradient)
 
 
 @kernel
 def interpolate(cells: Array, corners: Array, offsets: Array, nodes: Array, codes: Array) -> None:
     for row in range(len(cells)):
-        w = x = y = z = np.float32(0.0)
-        for corner in range(8):
-            at, weight = np.uint64(4 * (cells[row] + offsets[corner])), corners[row, corner]
-            w += weight * nodes[at]
-            x += weight * nodes[at + np.uint64(1)]
-            y += weight * nodes[at + np.uint64(2)]
-            z += weight * nodes[at + np.uint64(3)]
-        codes[row, 0], codes[row, 1], codes[row, 2], codes[row, 3] = w, x, y, z
+        store(codes, row, table_at(row, cells, corners, offsets, nodes))

@@ -15,7 +15,7 @@ from iccgen.base.types import PathLike, Progress, silent
 from iccgen.charts.options import ChartOptions
 from iccgen.gamut.device import device_gamut
 from iccgen.gamut.mesh import Gamut
-from iccgen.icc.profile import parse_profile, profile_bytes
+from iccgen.icc.profile import Profile, parse_profile, profile_bytes
 from iccgen.jobs.link import baked_link
 from iccgen.jobs.results import Result
 from iccgen.models.diagnosis import diagnose
@@ -47,6 +47,17 @@ def _bake(
     return profile_bytes(profile), recipe, tables, gamuts
 
 
+def _verify(
+    written: Profile, loaded: LoadedDevice, tables: dict[str, InverseTable]
+) -> Verification:
+    def own_tables() -> Verification:
+        checks = profile_checks(written, loaded.device, OURS, QUICK_SAMPLES)
+        return Verification(checks=(*checks, *measurement_checks(written, loaded)))
+
+    jobs = [lambda: verify_tables(written, loaded.device, tables, QUICK_SAMPLES), own_tables]
+    return sum(in_threads(lambda job: job(), jobs), Verification())
+
+
 def build(
     device: DeviceLike,
     output: PathLike,
@@ -68,7 +79,7 @@ def build(
     copyright: str = DEFAULT_COPYRIGHT,
     progress: Progress = silent,
 ) -> Result:
-    """Write a profile of `device`, and verify its bytes against the direct mapping.
+    """Write a profile of `device`, and verify its bytes.
 
     Bad input raises InputError and writes nothing. A file that fails a check is still written,
     and the result's `passed` is false.
@@ -95,9 +106,7 @@ def build(
 
     progress("Verifying")
     written, contents = parse_profile(data, str(output)), {output: data}
-    found = verify_tables(written, loaded.device, tables, QUICK_SAMPLES)
-    checks = profile_checks(written, loaded.device, OURS, QUICK_SAMPLES)
-    found += Verification(checks=(*checks, *measurement_checks(written, loaded)))
+    found = _verify(written, loaded, tables)
     if cube:
         rendering = tables["B2A0"].direct.rendering if tables else None
         link = Link(origin, loaded, LinkSettings(perceptual, grid=grid), rendering=rendering)

@@ -10,9 +10,8 @@ distance from a wanted value times its pull.
 import numpy as np
 
 from iccgen.base.jit import inner, kernel
+from iccgen.base.quads import Quad, load
 from iccgen.base.types import Array
-
-Quad = tuple[np.float32, np.float32, np.float32, np.float32]
 
 _MAX_STEP = 0.25
 _DAMPING = 1e-3
@@ -23,27 +22,20 @@ _SETTLED = 2e-6
 @inner
 def _along(low: Quad, high: Quad, share: np.float32) -> tuple[Quad, Quad]:
     """The point this far from `low` to `high`, and the whole step."""
-    a, b, c, d = high[0] - low[0], high[1] - low[1], high[2] - low[2], high[3] - low[3]
-    point = low[0] + share * a, low[1] + share * b, low[2] + share * c, low[3] + share * d
-    return point, (a, b, c, d)
-
-
-@inner
-def _node(nodes: Array, index: int) -> Quad:
-    at = np.uint64(4 * index)  # unsigned indices spare the checks for negative ones
-    return nodes[at], nodes[at + np.uint64(1)], nodes[at + np.uint64(2)], nodes[at + np.uint64(3)]
+    step = high - low
+    return low + step * share, step
 
 
 @inner
 def _in_cube(
-    nodes: Array, at: int, strides: tuple[int, int, int], shares: Quad
+    nodes: Array, at: int, strides: tuple[int, int, int], shares: tuple[np.float32, ...]
 ) -> tuple[Quad, Quad, Quad, Quad]:
     """Trilinear interpolation, and its step across the cell along each axis."""
     (i, j, k), (x, y, z, _) = strides, shares
-    a, da = _along(_node(nodes, at), _node(nodes, at + k), z)
-    b, db = _along(_node(nodes, at + j), _node(nodes, at + j + k), z)
-    c, dc = _along(_node(nodes, at + i), _node(nodes, at + i + k), z)
-    d, dd = _along(_node(nodes, at + i + j), _node(nodes, at + i + j + k), z)
+    a, da = _along(load(nodes, at), load(nodes, at + k), z)
+    b, db = _along(load(nodes, at + j), load(nodes, at + j + k), z)
+    c, dc = _along(load(nodes, at + i), load(nodes, at + i + k), z)
+    d, dd = _along(load(nodes, at + i + j), load(nodes, at + i + j + k), z)
     (near, near_by_y), (far, far_by_y) = _along(a, b, y), _along(c, d, y)
     point, by_x = _along(near, far, x)
     by_z = _along(_along(da, db, y)[0], _along(dc, dd, y)[0], x)[0]

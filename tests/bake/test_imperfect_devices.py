@@ -7,7 +7,7 @@ from scipy.ndimage import median_filter
 import iccgen
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import PERCEPTUAL_BLACK_XYZ, scale_black
-from tools.simulate_faults import IMPERFECT
+from tests.imperfect_devices import IMPERFECT
 
 DIAGNOSES = {
     "clipping": "red stops rising at 90% and green at 95%. Lower the contrast",

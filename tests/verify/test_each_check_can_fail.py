@@ -155,8 +155,8 @@ def test_a_small_grid_is_a_flaw_and_a_tiny_one_fails(cli, tmp_path, grid, code, 
 
 
 def test_a_flaw_is_named_in_the_summary_and_the_report(cli, tmp_path):
-    chart, report = RELEASED / "display.ti3", ["--report", tmp_path / "a.html"]
-    outcome = cli("link", "rec2020", chart, "-o", tmp_path / "a.cube", "--grid", 9, *report)
+    chart, report = ROOT / "profiles/simulated-inkjet.ti3", ["--report", tmp_path / "a.html"]
+    outcome = cli("link", "srgb", chart, "-o", tmp_path / "a.cube", "--grid", 9, *report)
     assert outcome.code == 0
     assert "flaw: cube is" in outcome.out
     assert "Use a larger grid" in outcome.out

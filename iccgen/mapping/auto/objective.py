@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from iccgen.base.jit import kernel
+from iccgen.base.quads import load, store
 from iccgen.base.sampling import unit_lattice
 from iccgen.base.types import Array
 from iccgen.color.difference import delta_e_2000
@@ -102,16 +103,14 @@ def _straighten(triples: Array, weights: Array, slack: Array, values: Array, for
     """Add the gradient of Σ weight · (length of the second difference beyond its slack)²."""
     for row in range(len(triples)):
         i, j, k = triples[row, 0], triples[row, 1], triples[row, 2]
-        squared = 0.0
-        for c in range(4):
-            squared += (values[i, c] - 2.0 * values[j, c] + values[k, c]) ** 2
+        bend = load(values, i) - load(values, j) * 2 + load(values, k)
+        squares = bend * bend
+        squared = squares[0] + squares[1] + squares[2] + squares[3]
         if squared > slack[row] ** 2:
-            pull = 2.0 * weights[row] * (1.0 - slack[row] / np.sqrt(squared))
-            for c in range(4):
-                bend = pull * (values[i, c] - 2.0 * values[j, c] + values[k, c])
-                force[i, c] += bend
-                force[j, c] -= 2.0 * bend
-                force[k, c] += bend
+            pull = bend * (2.0 * weights[row] * (1.0 - slack[row] / np.sqrt(squared)))
+            store(force, i, load(force, i) + pull)
+            store(force, j, load(force, j) - pull * 2)
+            store(force, k, load(force, k) + pull)
 
 
 class Objective:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from iccgen.base.jit import in_slices, inner, kernel
+from iccgen.base.quads import load, store
 from iccgen.base.sampling import lattice
 from iccgen.base.types import Array
 
@@ -31,23 +32,19 @@ def _exchange(knots: Array, places: Array, values: Array, to_knots: bool) -> Non
             _basis(places[row, 1] - j),
             _basis(places[row, 2] - k),
         )
-        x, y, z, w = values[row, 0], values[row, 1], values[row, 2], values[row, 3]
+        value = load(values, row)
         for di in range(4):
             for dj in range(4):
-                p, q, plane = np.uint64(i + di), np.uint64(j + dj), wi[di] * wj[dj]
-                for dk in range(4):
-                    r, weight = np.uint64(k + dk), plane * wk[dk]
-                    if to_knots:
-                        knots[p, q, r, 0] += weight * x
-                        knots[p, q, r, 1] += weight * y
-                        knots[p, q, r, 2] += weight * z
-                        knots[p, q, r, 3] += weight * w
-                    else:
-                        x += weight * knots[p, q, r, 0]
-                        y += weight * knots[p, q, r, 1]
-                        z += weight * knots[p, q, r, 2]
-                        w += weight * knots[p, q, r, 3]
-        values[row, 0], values[row, 1], values[row, 2], values[row, 3] = x, y, z, w
+                first = ((i + di) * knots.shape[1] + j + dj) * knots.shape[2] + k
+                if to_knots:
+                    share = value * (wi[di] * wj[dj])
+                    for dk in range(4):
+                        store(knots, first + dk, load(knots, first + dk) + share * wk[dk])
+                else:
+                    line = load(knots, first) * wk[0] + load(knots, first + 1) * wk[1]
+                    line += load(knots, first + 2) * wk[2] + load(knots, first + 3) * wk[3]
+                    value += line * (wi[di] * wj[dj])
+        store(values, row, value)
 
 
 def within_reach(lab: Array) -> Array:

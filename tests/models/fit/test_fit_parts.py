@@ -16,8 +16,8 @@ from iccgen.models.fit.neugebauer import fit_neugebauer
 from iccgen.models.fit.patches import merge_repeats, relative_lab
 from iccgen.models.fit.regression import Regression
 from iccgen.models.fit.table import CubicTable
+from tests.imperfect_devices import IMPERFECT
 from tools.simulate_charts import simulated_display, simulated_inkjet, simulated_press
-from tools.simulate_faults import IMPERFECT
 
 
 def patches_of(chart):
