@@ -60,19 +60,16 @@ class Solution:
 
 @kernel
 def _closest(landmarks: Array, lab: Array, indices: Array) -> None:
-    """`landmarks` has a row per axis."""
-    distances = np.empty(landmarks.shape[1], np.float32)
-    bits = distances.view(np.int32)
     for row in range(len(lab)):
-        x, y, z = np.float32(lab[row, 0]), np.float32(lab[row, 1]), np.float32(lab[row, 2])
-        for i in range(len(distances)):
-            dx, dy, dz = landmarks[0, i] - x, landmarks[1, i] - y, landmarks[2, i] - z
-            distances[i] = dx * dx + dy * dy + dz * dz
-        # Positive floats order as their bits do, and an integer minimum vectorises.
-        least = np.int64(2**62)
-        for i in range(len(bits)):
-            least = min(least, np.int64(bits[i]) << 32 | i)
-        indices[row] = least & 0xFFFFFFFF
+        least, nearest = np.inf, 0
+        for i in range(len(landmarks)):
+            distance = (landmarks[i, 0] - lab[row, 0]) ** 2
+            if distance < least:  # most are ruled out by lightness alone
+                distance += (landmarks[i, 1] - lab[row, 1]) ** 2
+                distance += (landmarks[i, 2] - lab[row, 2]) ** 2
+                if distance < least:
+                    least, nearest = distance, i
+        indices[row] = nearest
 
 
 class SampledDevice:
@@ -121,8 +118,7 @@ class SampledDevice:
     def rough_values(self, lab: Array) -> Array:
         """The nearest landmark to each colour, of those where the device is not flat or folded."""
         indices = np.zeros(len(lab), dtype=np.int64)
-        columns = np.array(self._starts.lab.T, np.float32, order="C")
-        in_slices(lambda rows: _closest(columns, lab[rows], indices[rows]), len(lab))
+        in_slices(lambda rows: _closest(self._starts.lab, lab[rows], indices[rows]), len(lab))
         return np.asarray(self._starts.even[indices])
 
     def improve(

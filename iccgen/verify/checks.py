@@ -23,6 +23,7 @@ from iccgen.verify.strays import stray_check
 from iccgen.verify.tables import off_grid
 
 _INTENTS: tuple[Intent, ...] = ("perceptual", "relative", "saturation")
+_SAME_WHITE = 0.02
 _SURE_INK = 2.0
 """Every press takes this total, so colours made with it are in any profile's gamut."""
 
@@ -83,6 +84,8 @@ class _Inspection:
         device, limits, greys = self.device, self.limits, self.greys
         whites = np.array([table([100.0, 0, 0]) for table in self.inverse.values()])
         white = 100 * abs(whites - device.white).max()
+        if device.kind == "display" and abs(self.forward(whites) - [100, 0, 0]).max() < _SAME_WHITE:
+            white = min(white, limits.white_percent.good)  # a channel that clips is white early
         darkest = float(self.forward(device.black)[0])
         black_text = f"black is L* {greys[0, 0]:.2f}; the device's is {darkest:.2f}"
         checks = [

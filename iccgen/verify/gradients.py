@@ -1,12 +1,14 @@
 """What gradients look like after a conversion: greys, jumps and ripples."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from iccgen.base.sampling import spread, unit_lattice
 from iccgen.base.types import Array, Transform
 from iccgen.color.difference import delta_e_2000
-from iccgen.verify.limits import Limit
+from iccgen.verify.limits import SEPARATION_RIPPLE, Limit
 from iccgen.verify.result import Check
 
 _RAMPS, _STEPS = 200, 97
@@ -69,7 +71,10 @@ def gradient_checks(
     )
     steps, source_steps = (delta_e_2000(c[:, 2:], c[:, :-2]) for c in (lab, source))
     jumps, ripples = steps - _STRETCH * source_steps, delta_e_2000(lab, calm_lab)
+    ripple = limits[1]
+    if values.shape[-1] > 3:
+        ripple = replace(SEPARATION_RIPPLE, most=max(SEPARATION_RIPPLE.most, ripple.most))
     return [
         _finding(f"{intent}_jump", f"{intent} gradients jump", jumps, source, limits[0]),
-        _finding(f"{intent}_ripple", f"{intent} gradients ripple", ripples, source, limits[1]),
+        _finding(f"{intent}_ripple", f"{intent} gradients ripple", ripples, source, ripple),
     ]

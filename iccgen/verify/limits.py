@@ -55,6 +55,9 @@ WHITE_POINT = Limit(1.5, 4.0)
 WHITE_POINT_TINT = Limit(45.0, 70.0)
 """Of a white that no measurement confirms: its distance from D50 in ΔE76. 9300 K is at 40."""
 
+SEPARATION_RIPPLE = Limit(4.0, 10.0, "Lighter black generation gives smoother plates")
+"""With four inks, black rightly peaks where a gradient passes grey."""
+
 # Another program's link, in percent
 SIGNAL_WHITE, SIGNAL_GREY_REVERSAL = Limit(1.0, 1.0), Limit(5.0, 5.0)
 INK_TOLERANCE = 0.05

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.optimize import minimize
+from scipy.spatial.distance import cdist
 
 from iccgen.base.sampling import unit_lattice
 from iccgen.color.difference import delta_e_2000
@@ -50,6 +51,13 @@ def test_every_colour_within_the_limits_is_reached_within_them(limit, black_limi
     assert inks.min() >= 0
     assert inks.sum(axis=1).max() <= limit / 100 + 1e-9
     assert inks[:, 3].max() <= black_limit / 100
+
+
+def test_a_start_is_the_nearest_landmark():
+    device, lab = press().sampled, np.random.default_rng(0).uniform(-80, 100, (200, 3))
+    nearest = cdist(lab, device.landmarks.lab).min(axis=1)
+    found = np.linalg.norm(device.at(device.rough_values(lab)).lab - lab, axis=1)
+    assert found == pytest.approx(nearest)
 
 
 def test_the_solver_finds_what_a_general_optimiser_finds():
