@@ -12,11 +12,21 @@ from typing import NamedTuple
 
 from simulate_charts import simulated_inkjet, simulated_press, ti3_text
 
+import iccgen
+
 ROOT = Path(__file__).resolve().parents[1]
 ICCGEN = [sys.executable, "-m", "iccgen"]
 ARGYLL_SRGB = "/usr/share/color/argyll/ref/sRGB.icm"
 # With this, Argyll's absolute colours follow the ICC's rule.
 ARGYLL_ENVIRONMENT = {"ARGYLL_CREATE_WRONG_VON_KRIES_OUTPUT_CLASS_REL_WP": "1"}
+_AGAINST_RELEASE = (
+    "bench/lcd-dell-u2718q.train.ti3",
+    "bench/inkjet-957.train.ti3",
+    "bench/offset-fogra39.train.ti3",
+    "data/field/tablet-surface5.ti3",
+    "data/field/tv-samsung.ti3",
+    "cases/olive-yellow.ti3",
+)
 
 # A child starts with its parent's peak memory, so a small go-between starts and measures it.
 _GO_BETWEEN = """
@@ -45,10 +55,13 @@ def cost(command: Sequence[object], folder: Path, environment: Mapping[str, str]
     return Cost(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10))
 
 
+def _typical(costs: Sequence[Cost]) -> Cost:
+    return Cost(statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs))
+
+
 def warm_cost(command: Sequence[object], folder: Path, runs: int = 3) -> Cost:
     """The median, after one run that fills the caches."""
-    costs = [cost(command, folder) for _ in range(runs + 1)][1:]
-    return Cost(statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs))
+    return _typical([cost(command, folder) for _ in range(runs + 1)][1:])
 
 
 def builds(bench: Path, names: Sequence[str], folder: Path) -> Iterator[Row]:
@@ -66,6 +79,21 @@ def builds(bench: Path, names: Sequence[str], folder: Path) -> Iterator[Row]:
             theirs = cost(command, folder, ARGYLL_ENVIRONMENT)
             row += [str(theirs), f"{theirs.seconds / ours.seconds:.0f}×"]
         yield row
+
+
+def against_release(shared: Path, revision: str, folder: Path) -> Iterator[Row]:
+    """Builds by turns with those of a git revision, and today's verdict on what that one wrote."""
+    archive = folder / "release.tar"
+    subprocess.run(["git", "archive", "-o", archive, revision, "iccgen"], cwd=ROOT, check=True)
+    shutil.unpack_archive(archive, folder / "release")
+    yield ["input", "this release", revision, "ratio", f"verdict on {revision}'s"]
+    for name in _AGAINST_RELEASE:
+        command = [*ICCGEN, "build", shared / name, "-o", folder / "either.icc"]
+        turns = [[cost(command, place) for place in (ROOT, folder / "release")] for _ in range(6)]
+        ours, theirs = (_typical(costs) for costs in zip(*turns[1:], strict=True))
+        verdict = iccgen.verify_file(folder / "either.icc").verdict
+        ratio = f"{ours.seconds / theirs.seconds:.2f}"
+        yield [Path(name).name.split(".")[0], str(ours), str(theirs), ratio, verdict]
 
 
 def link(bench: Path, folder: Path) -> Iterator[Row]:

@@ -11,10 +11,21 @@ from pathlib import Path
 import bench_evaluator
 import bench_gamut
 import bench_speed
+from bench_devices import Devices
 from bench_quality import Quality
 
 _TIMED = ["lcd-aoc-q3279", "inkjet-957", "offset-fogra39"]
-_PARTS = ("quality", "builds", "link", "start-up", "growth", "evaluator", "gamut")
+_PARTS = (
+    "quality",
+    "devices",
+    "release",
+    "builds",
+    "link",
+    "start-up",
+    "growth",
+    "evaluator",
+    "gamut",
+)
 
 
 def show(title: str, rows: Iterable[list[str]]) -> None:
@@ -38,12 +49,19 @@ def quality(shared: Path, folder: Path) -> None:
     show("Targets missed", found.missed())
 
 
+def devices(shared: Path, folder: Path) -> None:
+    found = Devices(shared, folder)
+    show("Imperfect devices: the worst of each group", found.worst())
+    show("Limits missed", found.missed())
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     default = Path(__file__).resolve().parents[2] / "shared"
     parser.add_argument("--data", type=Path, default=default, help="the charts and scorecard")
     parser.add_argument("--only", nargs="+", choices=_PARTS, default=_PARTS)
     parser.add_argument("--charts", nargs="+", default=_TIMED, help="those timed beside colprof")
+    parser.add_argument("--release", default="74947ac", help="the git revision to time against")
     arguments = parser.parse_args()
     shared = arguments.data.resolve()
 
@@ -57,6 +75,10 @@ def main() -> None:
         folder, bench = Path(name), shared / "bench"
         parts: dict[str, Callable[[], None]] = {
             "quality": lambda: quality(shared, folder),
+            "devices": lambda: devices(shared, folder),
+            "release": lambda: show(
+                "Against a release", bench_speed.against_release(shared, arguments.release, folder)
+            ),
             "builds": lambda: show("Builds", bench_speed.builds(bench, arguments.charts, folder)),
             "link": lambda: show("Link", bench_speed.link(bench, folder)),
             "start-up": lambda: show("Start-up", bench_speed.start_up(folder)),
