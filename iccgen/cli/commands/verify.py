@@ -6,7 +6,7 @@ from iccgen.cli import console
 from iccgen.cli.chart_options import add_chart_options, chart_options
 from iccgen.cli.results import add_result_options, check_report_path, present
 
-SUMMARY = "Hold a profile, link or LUT against the direct mapping in its recipe"
+SUMMARY = "Judge a profile, link or LUT: good, usable with a named flaw, or failed"
 EXAMPLE = "iccgen verify printer.icc --chart reprint.ti3"
 
 
