@@ -32,7 +32,7 @@ def program(name):
 
 
 def shared_tool(name):
-    """One of the modules blemishes, lcms, scorecard, simulated, targets and validate."""
+    """One of the modules blemishes, hosts, lcms, scorecard, simulated, targets and validate."""
     folder = str(shared(f"tools/{name}.py").parent)
     if name == "validate" and sys.platform != "linux":
         missing("the ICC validator, which runs on Linux")

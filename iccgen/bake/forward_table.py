@@ -13,11 +13,13 @@ from iccgen.color.lab import D50, lab_to_xyz, scale_black, xyz_to_lab
 from iccgen.gamut.mesh import Gamut
 from iccgen.icc.encoding import LAB_OFFSET, LAB_RANGE, XYZ_RANGE
 from iccgen.icc.profile import Profile
+from iccgen.icc.tags.curves import MAX_TABLE_ENTRIES
 from iccgen.icc.tags.lut import decode_lut
 from iccgen.icc.transform import table_tag, tag_pipeline
 from iccgen.mapping.auto.tone import Shadows
 from iccgen.models.device import Device
 from iccgen.models.sampled import sample_forward
+from iccgen.pipeline.curves import curve_values
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import IDENTITY, Curves, Grid, Matrix, ParametricCurve, SampledCurve
 
@@ -39,13 +41,18 @@ class ForwardTable:
     curves: Curves
     lab: Array
 
-    def encoded(self, pcs: str) -> Pipeline:
+    def encoded(self, pcs: str, version: int) -> Pipeline:
         if pcs == "Lab":
             unit = np.clip((self.lab - LAB_OFFSET) / LAB_RANGE, 0, 1)
             return Pipeline((self.curves, Grid(unit), NO_CURVES))
         lightnesses = self.lab @ np.array([[1, 1, 1], [116 / 500, 0, 0], [0, 0, -116 / 200]])
         grid = Grid(np.clip(lightnesses * _WHITE_CODE / 100, 0, 1))
-        scale = Matrix(np.diag(D50 / _WHITE_CODE**3 / XYZ_RANGE), np.zeros(3))
+        gains = D50 / _WHITE_CODE**3 / XYZ_RANGE
+        if version < 4:  # which has no matrix after its grid
+            light = curve_values(_FROM_LIGHTNESS, np.linspace(0, 1, MAX_TABLE_ENTRIES))
+            curves = Curves(tuple(SampledCurve(np.minimum(gain * light, 1)) for gain in gains))
+            return Pipeline((self.curves, grid, curves))
+        scale = Matrix(np.diag(gains), np.zeros(3))
         return Pipeline((self.curves, grid, Curves((_FROM_LIGHTNESS,) * 3), scale, NO_CURVES))
 
 

@@ -22,14 +22,20 @@ from iccgen.icc.transform import TABLE_TAGS, table_tag
 from iccgen.models.loading import LoadedDevice, load_chart, load_profile, open_device, with_inking
 
 
-def _essentials(loaded: LoadedDevice) -> bytes:
+def _essentials(loaded: LoadedDevice, more_tags: tuple[str, ...] = ()) -> bytes:
     """All that the device depends on: a chart's values, or a profile's forward tags as JSON."""
     if loaded.fit:
         return chart_to_cgats(loaded.fit.chart).encode("ascii")
     if (profile := loaded.profile) is None:
         return b""
     table = table_tag(profile)
-    needed = ("wtpt", "chad", "vcgt", *([table] if table else SHAPER_TAGS[profile.space]))
+    needed = (
+        "wtpt",
+        "chad",
+        "vcgt",
+        *more_tags,
+        *([table] if table else SHAPER_TAGS[profile.space]),
+    )
     header = [profile.version, profile.device_class, profile.space, profile.pcs]
     sizes = {tag: len(profile.tags[tag]) for tag in needed if tag in profile.tags}
     return b"".join(
@@ -61,10 +67,13 @@ def reference_to(loaded: LoadedDevice) -> Reference:
 def with_recipe(profile: Profile, recipe: Recipe, inputs: Mapping[str, LoadedDevice]) -> Profile:
     """The profile with its recipe, and with the inputs that `verify` will need."""
     for role, loaded in inputs.items():
-        if loaded.fit and role == "destination" and profile.device_class != "link":
+        # Other programs take `targ` to be what the profile describes, which a calibration undoes.
+        described = role == "destination" and profile.device_class != "link"
+        if loaded.fit and described and not loaded.correction:
             profile = profile.with_tags({"targ": encode_text(chart_to_cgats(loaded.fit.chart))})
         elif not loaded.standard:
-            packed = base64.b64encode(zlib.compress(_essentials(loaded))).decode("ascii")
+            content = _essentials(loaded, ("lumi",))  # calibration needs it; no colour does
+            packed = base64.b64encode(zlib.compress(content)).decode("ascii")
             profile = with_note(profile, role, packed)
     checksums = {tag: zlib.crc32(profile.tags[tag]) for tag in TABLE_TAGS if tag in profile.tags}
     return with_note(profile, RECIPE_NOTE, replace(recipe, checksums=checksums).to_json())

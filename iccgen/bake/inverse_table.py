@@ -6,7 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from iccgen.bake.coding import OVERHANG, Coding, display_coding, plain_coding
-from iccgen.bake.layout import DISPLAY_TOE, Layout, display_layout, lab_layout, touched_cells
+from iccgen.bake.layout import (
+    DISPLAY_TOE,
+    Layout,
+    display_layout,
+    lab_layout,
+    touched_cells,
+    wide_layout,
+)
 from iccgen.bake.node_fit import fit_nodes
 from iccgen.bake.ramps import RAMP_LENGTH, Ramps, ramp_colours
 from iccgen.bake.rendering import TableRendering
@@ -25,7 +32,7 @@ from iccgen.pipeline.stages import Grid
 
 _LARGEST_FITTED = 65
 """Beyond this, cells are so small that plain samples at the nodes are as good."""
-_PAST_THE_CLAMP = {"Lab": 1.5e-4, "XYZ": 6e-4}
+_PAST_THE_CLAMP, _PAST_THE_CLAMP_ALIGNED = 1.5e-4, 6e-4
 """White and black sit this far beyond it, so that no engine's rounding brings ink back."""
 _PLATE_WEIGHT = 8.0**2
 """The squared ΔE00 charged for a full-scale miss in a channel, even if the colour is right."""
@@ -33,7 +40,7 @@ _SHELL = 2.5
 """In L*, a* and b*: how far around the gamut's surface a colorimetric table is sampled."""
 _CLIP_TOLERANCE = 0.2
 """The bound on a clipped colour's error grows by this share of itself per ΔE00 of clipping."""
-_LAB_DISPLAY_TOE = 0.15
+_UNALIGNED_TOE = 0.15
 _RAMPS_PER_FACE_NODE = 2.75
 
 # Four of a cell's eight Gauss points: enough to integrate each axis's curvature exactly.
@@ -81,18 +88,21 @@ class InverseTable:
     coding: Coding
 
     @classmethod
-    def plan(cls, direct: TableRendering, size: int, pcs: str) -> "InverseTable":
+    def plan(cls, direct: TableRendering, size: int, icc_version: int) -> "InverseTable":
         rendering = direct.rendering
-        device, gamut = rendering.device, rendering.destination
-        if pcs == "XYZ":
-            black = direct.black if direct.scales_black else lab_to_xyz(gamut.black)
+        device, gamut, source = rendering.device, rendering.destination, rendering.source
+        if (device.kind, device.space) != ("display", "RGB"):
+            darkest = xyz_to_lab(direct.black)[0] if direct.scales_black else None
+            layout = lab_layout(size, gamut, direct.from_source(source.vertices), darkest)
+            return cls(direct, layout, plain_coding(device))
+        black = direct.black if direct.scales_black else lab_to_xyz(gamut.black)
+        # A display's own axes are best inside its gamut, but coarse far outside it.
+        roomy = gamut.volume > 0.6 * source.volume or abs(gamut.vertices[:, 1:]).max() > 127
+        if roomy and icc_version == 4:
             layout = display_layout(size, device, black)
             return cls(direct, layout, display_coding(device, DISPLAY_TOE))
-        darkest = xyz_to_lab(direct.black)[0] if direct.scales_black else None
-        layout = lab_layout(size, gamut, direct.from_source(rendering.source.vertices), darkest)
-        if device.kind == "display" and device.space == "RGB":
-            return cls(direct, layout, display_coding(device, _LAB_DISPLAY_TOE))
-        return cls(direct, layout, plain_coding(device))
+        layout = wide_layout(size, np.vstack([gamut.vertices, source.vertices]), max(black[1], 0))
+        return cls(direct, layout, display_coding(device, _UNALIGNED_TOE))
 
     def _weighted_colours(self, used: Array, effort: float) -> list[tuple[Array, float]]:
         """Where, besides at the nodes and along the ramps, the table should be right."""
@@ -170,16 +180,15 @@ class InverseTable:
     def _pin(self, codes: Array) -> list[int]:
         """Make the end points of these nodes exact, and say which they are."""
         ends, channels = self._end_points(), self.direct.rendering.device.channels
+        margin = _PAST_THE_CLAMP_ALIGNED if self.layout.is_aligned else _PAST_THE_CLAMP
         for index, values in ends.items():
             beyond = (values >= 1) * (channels == 3) * 1.0 - (values <= 0)
-            codes[index] = (
-                self.coding.codes(values[None])[0] + _PAST_THE_CLAMP[self.layout.pcs] * beyond
-            )
+            codes[index] = self.coding.codes(values[None])[0] + margin * beyond
         return list(ends)
 
     @property
     def _weights(self) -> _Weights:
-        if self.layout.pcs == "XYZ":  # the gamut's faces are node planes, so little overshoots
+        if self.layout.is_aligned:  # little overshoots
             return _Weights(0.05, 0.5 if self.direct.scales_black else 0.1, 0.1)
         if self.direct.scales_black:
             return _Weights(0.05, 0.5, 0.5)
@@ -203,7 +212,7 @@ class InverseTable:
         turns = Turns(size, strengths(slice(size**3)) * used[:, None], limits[:4])
         start = samples.codes[: size**3].astype(float)
         pinned = self._pin(start)
-        if self.layout.pcs == "Lab":  # greys lie along nodes, and must not yield to other colours
+        if not self.layout.is_aligned:  # greys lie along nodes, and must not yield to other colours
             pinned += np.flatnonzero(abs(nodes[:, 1:]).max(axis=1) < 1e-6).tolist()
         return fit_nodes(start.reshape(size, size, size, 4), samples, ramps, turns, limits, pinned)
 

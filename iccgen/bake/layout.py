@@ -7,10 +7,11 @@ import numpy as np
 from iccgen.base.sampling import unit_lattice
 from iccgen.base.types import Array
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
+from iccgen.color.spaces import STANDARD_SPACES
 from iccgen.gamut.mesh import Gamut
 from iccgen.icc.encoding import LAB_OFFSET, LAB_RANGE, XYZ_RANGE
 from iccgen.models.device import Device
-from iccgen.pipeline.stages import IDENTITY, Curves, Matrix, SampledCurve, Stage
+from iccgen.pipeline.stages import IDENTITY, Curves, Matrix, ParametricCurve, SampledCurve, Stage
 
 CURVE_POINTS = np.linspace(0, 1, 16 * 255 + 1)
 """Curves are sampled here: a* = 0, the v4 black and the ends of every range are among them."""
@@ -19,6 +20,9 @@ _GREY_POINT = 16 * 128
 NO_CURVES = Curves((IDENTITY,) * 3)
 
 _LIGHT_ORIGIN, _LIGHT_SPAN = -0.75, 2.55  # of a display's own primaries: room for Rec. 2020
+_WIDE_SPAN = 1.25
+_SHIFT_GAIN = 0.625
+"""Of the curves that stand in for a matrix's offset. It leaves them room to add it."""
 DISPLAY_TOE = 0.01
 
 
@@ -34,6 +38,11 @@ class Layout:
     """Samples at CURVE_POINTS, in node numbers."""
 
     @property
+    def is_aligned(self) -> bool:
+        """Whether a display's gamut has its faces on node planes."""
+        return self.pcs == "XYZ" and bool(self.offset.any())
+
+    @property
     def stages(self) -> tuple[Stage, ...]:
         """From the encoded PCS to the grid's inputs."""
         samples = [curve / (self.size - 1) for curve in self.curves]
@@ -45,7 +54,15 @@ class Layout:
         curves = Curves(tuple(map(SampledCurve, samples)))
         if self.pcs == "Lab":
             return (curves,)
-        return NO_CURVES, Matrix(self.matrix * XYZ_RANGE, self.offset), curves
+        if not self.is_aligned:
+            return NO_CURVES, Matrix(self.matrix * XYZ_RANGE, np.zeros(3)), curves
+        # Some engines halve a matrix's offset, so the curves before it add the same.
+        matrix = self.matrix * XYZ_RANGE / _SHIFT_GAIN
+        shifts = np.round(np.linalg.solve(matrix, self.offset) * 65536) / 65536
+        # The matrix makes up for that rounding, which would move black off its node.
+        matrix += np.outer(self.offset - matrix @ shifts, shifts / (shifts @ shifts))
+        lines = (ParametricCurve(1, _SHIFT_GAIN, b, c=_SHIFT_GAIN, f=b) for b in shifts)
+        return Curves(tuple(lines)), Matrix(matrix, np.zeros(3)), curves
 
     def places(self, lab: Array) -> Array:
         """Colours as fractional node numbers."""
@@ -150,3 +167,25 @@ def display_layout(size: int, display: Device, black_xyz: Array) -> Layout:
     matrix = np.linalg.inv(display_primaries(display, black_xyz)) / _LIGHT_SPAN
     offset = -matrix @ black_xyz - _LIGHT_ORIGIN / _LIGHT_SPAN
     return Layout("XYZ", size, matrix, offset, (curve,) * 3)
+
+
+def wide_layout(size: int, colours: Array, black: float) -> Layout:
+    """Axes along the narrowest wide primaries that hold these colours, with greys on the diagonal.
+
+    It needs no offset, which version 2 lacks. The grey of luminance `black` lies on a node.
+    """
+    xyz = lab_to_xyz(colours)
+    choices = [STANDARD_SPACES[name].matrix_d50 for name in ("rec2020", "prophoto")]
+    holding = (m for m in choices if np.linalg.solve(m, xyz.T).min() > -0.01)
+    matrix = np.linalg.inv(next(holding, np.diag(D50))) / _WIDE_SPAN
+    below = int(black > _WIDE_SPAN * CURVE_POINTS[1])
+    light, within = (
+        (_WIDE_SPAN * CURVE_POINTS - below * black) / (1 - below * black),
+        size - 2 - below,
+    )
+    curve = below + within * encode_light(np.clip(light, 0, 1), DISPLAY_TOE)
+    # Black falls between two samples of the curve, so the curve must not bend there.
+    curve += np.minimum(light, 0) * within * encode_light(np.array(1e-6), DISPLAY_TOE) / 1e-6
+    curve[0] = 0
+    curve += np.maximum(light - 1, 0) / (light[-1] - 1)
+    return Layout("XYZ", size, matrix, np.zeros(3), (np.maximum(curve, 0),) * 3)

@@ -6,7 +6,7 @@ from iccgen.bake.inputs import reference_to
 from iccgen.bake.pure_inks import BLACK, PureInks
 from iccgen.bake.rendering import Rendering
 from iccgen.bake.settings import LinkSettings
-from iccgen.bake.signal import SignalRange, named_curve, through_curves, with_white
+from iccgen.bake.signal import SignalRange, named_curve, with_white
 from iccgen.base.errors import InputError
 from iccgen.base.jit import in_slices
 from iccgen.base.types import Array, Intent, Transform
@@ -15,6 +15,7 @@ from iccgen.gamut.device import device_gamut
 from iccgen.gamut.mesh import Gamut
 from iccgen.models.loading import LoadedDevice
 from iccgen.models.standard import standard_device
+from iccgen.pipeline.curves import through_curves
 
 _INTENTS: dict[str, Intent] = {i: i for i in ("perceptual", "relative", "saturation")}
 

@@ -14,23 +14,26 @@ from iccgen.bake.forward_table import (
 )
 from iccgen.bake.gamut_table import gamut_table
 from iccgen.bake.inverse_table import InverseTable
-from iccgen.bake.rendering import Rendering, TableRendering, pcs_black
+from iccgen.bake.rendering import Rendering, TableRendering
 from iccgen.bake.settings import ProfileSettings, check_grid
 from iccgen.bake.shaper import shaper_tags
 from iccgen.base.jit import in_threads
 from iccgen.base.types import Intent, Transform
-from iccgen.color.lab import D50, bradford_matrix
+from iccgen.color.lab import D50, bradford_matrix, lab_to_xyz
 from iccgen.gamut.mesh import Gamut
+from iccgen.icc.black import pcs_black
 from iccgen.icc.profile import Profile
 from iccgen.icc.tags.curves import encode_vcgt
 from iccgen.icc.tags.lut import encode_lut
+from iccgen.icc.tags.mhc2 import Mhc2, encode_mhc2
 from iccgen.icc.tags.numbers import encode_matrix, encode_xyz
 from iccgen.icc.tags.text import encode_copyright, encode_description
 from iccgen.mapping.auto.choose import shared_clip
 from iccgen.models.device import Device
 from iccgen.models.loading import LoadedDevice
 
-HEADER_VERSIONS = {4: (4, 3), 2: (2, 4)}
+HEADER_VERSIONS = {4: (4, 2), 2: (2, 4)}
+"""Ghostscript rewrites any profile above 4.2 that it puts in a PDF."""
 DEFAULT_COPYRIGHT = "No copyright is claimed"
 _LESS_EFFORT = 0.4
 """Of the usual samples: enough for saturation, and for tables on a display's own axes."""
@@ -52,6 +55,11 @@ class Wording:
 
 def is_display(device: Device) -> bool:
     return device.kind == "display"
+
+
+def _has_matrix(device: Device) -> bool:
+    """Browsers and desktops take a monitor's profile only if it has one, tables or not."""
+    return is_display(device) and device.space == "RGB"
 
 
 def is_plain(loaded: LoadedDevice) -> bool:
@@ -76,25 +84,15 @@ def plan_tables(
     shared: list[Callable[[], object]] = [lambda: device.inverse, partial(shared_clip, gamut)]
     in_threads(lambda make: make(), shared)
 
+    own_black = gamut.black if _has_matrix(device) else None
+    black = pcs_black(settings.icc_version, own_black)
+
     def plan(tag: str) -> InverseTable:
         intent, spec = wanted[tag]
-        direct = TableRendering(
-            Rendering(spec, source, gamut, device, intent), settings.icc_version
-        )
-        return InverseTable.plan(
-            direct, settings.grid, _pcs(device, source, gamut, settings.icc_version)
-        )
+        direct = TableRendering(Rendering(spec, source, gamut, device, intent), black)
+        return InverseTable.plan(direct, settings.grid, settings.icc_version)
 
     return dict(sorted(zip(wanted, in_threads(plan, wanted), strict=True)))
-
-
-def _pcs(device: Device, source: Gamut, gamut: Gamut, version: int) -> str:
-    """XYZ tables follow a display's own axes: best inside its gamut, but coarse far outside it.
-
-    Only version 4 has the matrix stage that they need to be read alike everywhere.
-    """
-    roomy = gamut.volume > 0.6 * source.volume or abs(gamut.vertices[:, 1:]).max() > 127
-    return "XYZ" if is_display(device) and version == 4 and roomy else "Lab"
 
 
 def _forward(loaded: LoadedDevice, settings: ProfileSettings, finish: Transform) -> ForwardTable:
@@ -117,16 +115,19 @@ def _table_tags(
     gamut, pcs = tables["B2A1"].direct.rendering.destination, tables["B2A1"].layout.pcs
 
     def forward_tag(names: list[str], finish: Transform) -> dict[str, bytes]:
-        table = _forward(loaded, settings, finish).encoded(pcs)
+        table = _forward(loaded, settings, finish).encoded(pcs, version)
         return dict.fromkeys(names, encode_lut(table, True, version, lab_out=pcs == "Lab"))
 
     def inverse_tag(tag: str) -> dict[str, bytes]:
-        table = tables[tag].bake(_LESS_EFFORT if tag == "B2A2" or pcs == "XYZ" else 1.0)
+        is_easy = tag == "B2A2" or tables[tag].layout.is_aligned
+        table = tables[tag].bake(_LESS_EFFORT if is_easy else 1.0)
         return {tag: encode_lut(table, False, version, lab_in=pcs == "Lab")}
 
     jobs: list[Callable[[], dict[str, bytes]]] = [partial(inverse_tag, tag) for tag in tables]
     scaled = ["A2B0", "A2B2"] if "B2A2" in tables else ["A2B0"]
-    jobs.append(partial(forward_tag, scaled, perceptual_colours(gamut, pcs_black(version))))
+    jobs.append(
+        partial(forward_tag, scaled, perceptual_colours(gamut, tables["B2A0"].direct.black))
+    )
     jobs.append(partial(forward_tag, ["A2B1"], np.asarray))
     if not is_display(device):
         jobs.append(lambda: {"gamt": encode_lut(gamut_table(gamut), False, version, lab_in=True)})
@@ -134,17 +135,22 @@ def _table_tags(
     return dict(sorted(item for part in parts for item in part.items()))
 
 
-def _white_tags(loaded: LoadedDevice) -> dict[str, bytes]:
-    device = loaded.device
+def _white_tags(loaded: LoadedDevice, settings: ProfileSettings) -> dict[str, bytes]:
+    device, correction, luminance = loaded.device, loaded.correction, loaded.luminance
     if not is_display(device):
         return {"wtpt": encode_xyz(device.white_xyz)}
     tags = {"wtpt": encode_xyz(D50), "chad": encode_matrix(bradford_matrix(device.white_xyz))}
-    if loaded.fit and loaded.fit.chart.luminance:
-        tags["lumi"] = encode_xyz(np.array([0, min(loaded.fit.chart.luminance, 32767), 0]))
-    if loaded.calibration is not None:
+    if luminance := luminance and min(luminance, 32767):
+        tags["lumi"] = encode_xyz(np.array([0, luminance, 0]))
+    if settings.mhc2 and correction and luminance:  # no vcgt: a loader would apply it as well
+        black = max(luminance * lab_to_xyz(device.to_lab(device.black))[1], 0)
+        matrix = np.eye(3) if correction.matrix is None else correction.matrix
+        tags["MHC2"] = encode_mhc2(Mhc2(matrix, correction.all_curves, (black, luminance)))
+    elif loaded.calibration is not None:
         tags["vcgt"] = encode_vcgt(loaded.calibration)
-    if loaded.profile:
-        tags |= {tag: data for tag, data in loaded.profile.tags.items() if tag in ("lumi", "vcgt")}
+    if loaded.profile and not correction:
+        kept = ("lumi", "vcgt", "MHC2")
+        tags |= {tag: data for tag, data in loaded.profile.tags.items() if tag in kept}
     return tags
 
 
@@ -156,9 +162,8 @@ def assemble_profile(
 ) -> Profile:
     """Bake the tables, if there are any, and add the tags that describe the device."""
     device, version = loaded.device, settings.icc_version
-    tags = wording.tags(version) | _white_tags(loaded)
-    # With matrix tags beside its tables, a version 4 profile's black differs between engines.
-    if not tables or (is_display(device) and version == 2):
+    tags = wording.tags(version) | _white_tags(loaded, settings)
+    if not tables or _has_matrix(device):
         tags |= shaper_tags(loaded, version)
     if tables:
         tags |= _table_tags(loaded, tables, settings)

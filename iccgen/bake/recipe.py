@@ -14,6 +14,7 @@ RECIPE_VERSION = 1
 RECIPE_NOTE = "recipe"
 RECIPE_COMMENT = "iccgen-recipe:"
 _COMMENT_WIDTH = 100
+_CALIBRATION_KEYS = ("white", "curve", "luminance", "mhc2")
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,10 @@ class Recipe:
 
     def to_json(self) -> str:
         kind = "profile" if isinstance(self.settings, ProfileSettings) else "link"
-        content = {"version": RECIPE_VERSION, "kind": kind} | asdict(self)
+        content: dict[str, Any] = {"version": RECIPE_VERSION, "kind": kind} | asdict(self)
+        if kind == "profile":  # so that 0.1.0 can read the recipe of what is not calibrated
+            unset = [key for key in _CALIBRATION_KEYS if content["settings"][key] is None]
+            content["settings"] = {k: v for k, v in content["settings"].items() if k not in unset}
         return json.dumps(content, separators=(",", ":"))
 
     def to_comments(self) -> tuple[str, ...]:

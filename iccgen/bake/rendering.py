@@ -3,7 +3,7 @@
 import numpy as np
 
 from iccgen.base.types import Array, Intent
-from iccgen.color.lab import PERCEPTUAL_BLACK_XYZ, lab_to_xyz, scale_black
+from iccgen.color.lab import lab_to_xyz, scale_black
 from iccgen.color.metric import de2000_tensors
 from iccgen.gamut.mesh import Gamut
 from iccgen.mapping.auto.choose import AutoMapping
@@ -16,11 +16,6 @@ from iccgen.models.sampled import Solution
 
 _MESH_SLACK = 0.15
 """How far a mesh may lie inside its device's true surface, in ΔE76."""
-
-
-def pcs_black(icc_version: int) -> Array:
-    """The XYZ of black in the perceptual and saturation connection space."""
-    return PERCEPTUAL_BLACK_XYZ if icc_version == 4 else np.zeros(3)
 
 
 class Rendering:
@@ -58,10 +53,10 @@ class Rendering:
 class TableRendering:
     """A rendering as a B2A table sees it: its input is the PCS, whose black is not the source's."""
 
-    def __init__(self, rendering: Rendering, icc_version: int) -> None:
+    def __init__(self, rendering: Rendering, pcs_black: Array) -> None:
         self.rendering = rendering
         self.scales_black = rendering.intent != "relative"
-        self.black = pcs_black(icc_version) if self.scales_black else np.zeros(3)
+        self.black = pcs_black if self.scales_black else np.zeros(3)
         self._source_black = lab_to_xyz(rendering.source.black * [1, 0, 0])
 
     def from_source(self, lab: Array) -> Array:

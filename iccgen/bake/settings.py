@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from iccgen.bake.signal import named_curve, named_white
 from iccgen.base.errors import InputError
 from iccgen.base.limits import MAX_GRID_NODES
 from iccgen.mapping.spec import check_spec
@@ -35,8 +36,32 @@ class ProfileSettings:
     forward_grid: int | None = None
     """Of the A2B tables. Without it: `grid` for three channels, 17 for four."""
     icc_version: int = 4
+    white: str | None = None
+    """With `curve` and `luminance`, what a display is calibrated to. See `iccgen build --help`."""
+    curve: str | None = None
+    luminance: float | None = None
+    mhc2: str | None = None
+
+    @property
+    def held_space(self) -> str | None:
+        """The standard space that the MHC2 tag holds the display to."""
+        return None if self.mhc2 == "native" else self.mhc2
+
+    @property
+    def has_target(self) -> bool:
+        return bool(self.white or self.curve or self.luminance or self.held_space)
 
     def __post_init__(self) -> None:
+        if self.white is not None:
+            named_white(self.white)
+        if self.curve is not None:
+            named_curve(self.curve)
+        if self.luminance is not None and not 1 <= self.luminance <= 10_000:
+            raise InputError(
+                f"{self.luminance:g} is not within 1..10000 cd/m²", place="--luminance"
+            )
+        if self.mhc2 is not None:
+            _check_choice("--mhc2", self.mhc2, ("native", "srgb", "display-p3"))
         check_spec(self.perceptual)
         check_spec(self.colorimetric, clip_only=True)
         check_spec(self.saturation)

@@ -4,7 +4,8 @@ import numpy as np
 
 from iccgen.bake.layout import display_primaries
 from iccgen.base.types import Array
-from iccgen.color.lab import lab_to_xyz
+from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
+from iccgen.color.metric import de2000_tensors
 from iccgen.icc.tags.curves import encode_curve
 from iccgen.icc.tags.numbers import encode_xyz
 from iccgen.models.device import Device
@@ -12,14 +13,44 @@ from iccgen.models.loading import LoadedDevice
 from iccgen.pipeline.stages import SampledCurve
 
 _LEVELS = np.linspace(0, 1, 1024)
+_STRIDE, _MATRIX_STEPS = 93, 4
+
+
+def _best_matrix(display: Device, greys: Array) -> Array:
+    """Gauss-Newton from the measured primaries, on the squared ΔE00 of a lattice of colours.
+
+    `greys` are the XYZ at the lattice's levels. Rows add up to D50 throughout, so white stays.
+    """
+    indices = np.indices([len(greys)] * 3).reshape(3, -1).T
+    lab = display.to_lab(indices / (len(greys) - 1))
+    weights = np.linalg.cholesky(de2000_tensors(lab))
+
+    def misses(matrix: Array) -> Array:
+        light = np.clip(np.linalg.solve(matrix, greys.T).T, 0, 1)[indices, [0, 1, 2]]
+        return np.asarray(
+            np.einsum("nij,ni->nj", weights, xyz_to_lab(light @ matrix.T) - lab)
+        ).ravel()
+
+    best = display_primaries(display, np.zeros(3))
+    floor = np.minimum(best, 0)  # the ICC's validator objects to negative primaries
+    moves = np.array([np.outer(row, to) for row in np.eye(3) for to in ([1, -1, 0], [0, -1, 1])])
+    for _ in range(_MATRIX_STEPS):
+        now = misses(best)
+        slopes = np.column_stack([(misses(best + 1e-5 * move) - now) / 1e-5 for move in moves])
+        trial = np.maximum(best - np.tensordot(np.linalg.lstsq(slopes, now)[0], moves, 1), floor)
+        trial *= (D50 / trial.sum(axis=1))[:, None]
+        if not np.linalg.norm(misses(trial)) < np.linalg.norm(now):
+            break
+        best = trial
+    return best
 
 
 def _along_the_greys(device: Device) -> tuple[Array, Array]:
-    """The device's primaries, with the curves that make its greys exact."""
+    """A matrix, with the curves that make the device's greys exact."""
     greys = lab_to_xyz(device.to_lab(np.outer(_LEVELS, np.ones(device.channels))))
     if device.channels == 1:
         return greys[None, :, 1], np.empty((3, 0))
-    matrix = display_primaries(device, np.zeros(3))
+    matrix = _best_matrix(device, greys[::_STRIDE])
     return np.linalg.solve(matrix, greys.T), matrix
 
 
@@ -35,7 +66,7 @@ def _from_zero(light: Array) -> Array:
 
 
 def shaper_tags(loaded: LoadedDevice, version: int) -> dict[str, bytes]:
-    fitted = loaded.fit and loaded.fit.shaper_matrix
+    fitted = loaded.fit.shaper_matrix if loaded.fit and not loaded.correction else None
     curves, matrix = (fitted.curves, fitted.matrix) if fitted else _along_the_greys(loaded.device)
     letters = "k" if len(curves) == 1 else "rgb"
     tags = {f"{letter}XYZ": encode_xyz(xyz) for letter, xyz in zip(letters, matrix.T, strict=False)}

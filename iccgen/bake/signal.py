@@ -8,8 +8,11 @@ import numpy as np
 from iccgen.base.errors import InputError
 from iccgen.base.types import Array
 from iccgen.color.lab import bradford_matrix, lab_to_xyz, xyz_to_lab
-from iccgen.color.spaces import SRGB_TRANSFER, Transfer, bt1886
+from iccgen.color.spaces import SRGB_TRANSFER, Transfer, bt1886, xy_to_xyz
+from iccgen.color.whites import white_of_temperature
 from iccgen.models.device import Device
+
+_WHITES = {"d65": (0.3127, 0.3290), "d50": (0.3457, 0.3585)}
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,24 @@ def named_curve(name: str, display_black: float = 0.0) -> Transfer:
     return Transfer(float(match[1]))
 
 
+def named_white(name: str) -> Array | None:
+    """XYZ at Y = 1 of `d65`, `d50`, a temperature such as `6000K`, or `x,y`. None for `native`."""
+    plain, xy = name.lower().replace(" ", ""), None
+    if plain == "native":
+        return None
+    if kelvin := re.fullmatch(r"(\d{4,5})k?", plain):
+        xy = white_of_temperature(int(kelvin[1])) if 2500 <= int(kelvin[1]) <= 15000 else None
+    elif pair := re.fullmatch(r"(0?\.[2-4]\d*),(0?\.[2-4]\d*)", plain):
+        xy = float(pair[1]), float(pair[2])
+    if (xy := _WHITES.get(plain, xy)) is None:
+        raise InputError(
+            f"{name!r} is not a white",
+            place="--white",
+            cure="Use native, d65, d50, 2500K to 15000K, or x,y such as 0.3127,0.329.",
+        )
+    return xy_to_xyz(xy)
+
+
 def with_white(display: Device, white_xyz: Array) -> tuple[Device, Array]:
     """The display dimmed just enough to show this white unclipped, and its RGB for that white."""
     to_pcs = bradford_matrix(display.white_xyz)
@@ -68,10 +89,3 @@ def with_white(display: Device, white_xyz: Array) -> tuple[Device, Array]:
         return xyz_to_lab(lab_to_xyz(display.forward(values * rgb)) @ adapt.T)
 
     return replace(display, forward=forward, white_xyz=white_xyz, exact_inverse=None), rgb
-
-
-def through_curves(values: Array, curves: Array, inverse: bool = False) -> Array:
-    """Rows of RGB through calibration curves shaped (entries, 3), or back."""
-    levels = np.linspace(0, 1, len(curves))
-    pairs = [(np.maximum.accumulate(c), levels) if inverse else (levels, c) for c in curves.T]
-    return np.column_stack([np.interp(v, *pair) for v, pair in zip(values.T, pairs, strict=True)])

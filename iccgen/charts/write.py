@@ -81,13 +81,14 @@ def chart_to_cgats(chart: Chart) -> str:
     text = cgats_table("CTI3", keywords, fields, rows)
     if chart.calibration is None:
         return text
-    curves = np.column_stack([np.linspace(0, 1, len(chart.calibration)), chart.calibration])
-    return f"{text}\n" + cgats_table(
-        "CAL",
-        {"DEVICE_CLASS": "DISPLAY", "COLOR_REP": "RGB"},
-        ["RGB_I", "RGB_R", "RGB_G", "RGB_B"],
-        number_rows(curves, 10),
-    )
+    return f"{text}\n{calibration_to_cal(chart.calibration)}"
+
+
+def calibration_to_cal(curves: Array) -> str:
+    """Video card curves as Argyll's .cal."""
+    rows = number_rows(np.column_stack([np.linspace(0, 1, len(curves)), curves]), 10)
+    keywords = {"DEVICE_CLASS": "DISPLAY", "COLOR_REP": "RGB"}
+    return cgats_table("CAL", keywords, ["RGB_I", "RGB_R", "RGB_G", "RGB_B"], rows)
 
 
 def chart_to_csv(chart: Chart) -> str:

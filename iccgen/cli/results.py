@@ -46,7 +46,7 @@ def check_report_path(arguments: argparse.Namespace, outputs: Iterable[str | Non
         others = [
             value
             for key, value in vars(arguments).items()
-            if key not in ("report", "output", "cube")
+            if key not in ("report", "output", "cube", "cal")
         ]
         named = [
             item for value in others for item in (value if isinstance(value, list) else [value])
@@ -68,6 +68,8 @@ def _model_lines(result: "Result") -> list[str]:
             f"  cross-validated ΔE00: {Statistics.of(fit.cross_validated_errors)}",
             f"  fit to the patches:   {Statistics.of(fit.fit_errors)}",
         ]
+    if result.display:
+        lines += [f"{label}: {text}" for label, text in result.display.in_words().items()]
     if result.gamut:
         lines.append(
             f"Gamut: {result.gamut.volume:,.0f} cubic Lab units, "
@@ -114,7 +116,7 @@ def present(result: "Result", arguments: argparse.Namespace, *, written: bool) -
             lines.append(f"flaw: {check.complaint}")
         elif not written or check.name in ("round_trip", "ink_limit"):
             lines.append(f"ok: {check.text}")
-    files = " and ".join(str(path) for path in (result.path, result.cube) if path)
+    files = " and ".join(str(path) for path in (result.path, result.cube, result.cal) if path)
     flaws = len(result.verification.flaws)
     verdict = {
         "good": "passed",

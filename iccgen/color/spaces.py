@@ -62,11 +62,15 @@ class RgbSpace:
     transfer: Transfer
 
     @property
+    def matrix(self) -> Array:
+        """Linear RGB to XYZ."""
+        columns = np.array([[x, y, 1 - x - y] for x, y in self.primaries]).T
+        return np.asarray(columns * np.linalg.solve(columns, xy_to_xyz(self.white)))
+
+    @property
     def matrix_d50(self) -> Array:
         """Linear RGB to Bradford-adapted XYZ."""
-        columns = np.array([[x, y, 1 - x - y] for x, y in self.primaries]).T
-        white = xy_to_xyz(self.white)
-        return bradford_matrix(white) @ (columns * np.linalg.solve(columns, white))
+        return np.asarray(bradford_matrix(xy_to_xyz(self.white)) @ self.matrix)
 
 
 _D65 = (0.3127, 0.3290)
@@ -91,4 +95,5 @@ STANDARD_SPACES = {
         "Rec. 2020", ((0.708, 0.292), (0.170, 0.797), (0.131, 0.046)), _D65, Transfer(2.4)
     ),
     "dci-p3": RgbSpace("DCI-P3", _P3, (0.314, 0.351), Transfer(2.6)),
+    "p3-d65": RgbSpace("P3-D65", _P3, _D65, Transfer(2.6)),
 }

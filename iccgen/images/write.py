@@ -1,11 +1,14 @@
 """Image files, written strip by strip in the format that their name ends in."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from iccgen.base.errors import InputError
 from iccgen.base.files import atomic_output
 from iccgen.base.types import Array, PathLike
+from iccgen.icc.embedding import slimmed
+from iccgen.icc.profile import parse_profile
 from iccgen.images.image import Layout
 
 _FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".tif": "TIFF", ".tiff": "TIFF"}
@@ -52,7 +55,14 @@ def usual_suffix(source: PathLike, space: str) -> str:
 def write_image(path: PathLike, layout: Layout, strips: Iterable[Array]) -> list[str]:
     """Write integer strips of `layout.strip_height` rows, and return any warnings."""
     check_fits(path, layout)
-    kind = output_format(path)
+    kind, warnings = output_format(path), []
+    if kind == "PNG" and layout.profile and len(layout.profile) > _PILLOW_PNG_PROFILE_BYTES:
+        profile = parse_profile(layout.profile, f"the profile for {path}")
+        layout = replace(layout, profile=slimmed(profile, _PILLOW_PNG_PROFILE_BYTES))
+        warnings.append(
+            f"{path}: Pillow refuses a PNG whose profile is over 1 MB, so a slimmer copy is "
+            "embedded; a .tif holds the whole profile"
+        )
     if kind == "PNG":
         from iccgen.images.png import write_png as encoder
     elif kind == "JPEG":
@@ -61,8 +71,4 @@ def write_image(path: PathLike, layout: Layout, strips: Iterable[Array]) -> list
         from iccgen.images.tiff import write_tiff as encoder
     with atomic_output(path) as stream:
         encoder(stream, layout, strips)
-    if kind == "PNG" and len(layout.profile or b"") > _PILLOW_PNG_PROFILE_BYTES:
-        return [
-            f"{path}: Pillow refuses a PNG whose profile is over 1 MB; a .tif has no such limit"
-        ]
-    return []
+    return warnings

@@ -12,6 +12,7 @@ from iccgen.base.errors import InputError
 from iccgen.base.files import check_outputs
 from iccgen.base.types import PathLike, Progress, silent
 from iccgen.charts.options import ChartOptions
+from iccgen.icc.embedding import is_dim_in_chromium
 from iccgen.images.colors import check_space
 from iccgen.images.convert import converted_strips
 from iccgen.images.image import Image, Layout
@@ -86,6 +87,11 @@ def _convert(image: Image, target: Path, way: ThroughLut | ToDevice, bits: int |
     warnings = write_image(
         target, layout, converted_strips(image, conversion.pipeline, layout.bits)
     )
+    if layout.profile and is_dim_in_chromium(layout.profile):
+        warnings.append(
+            f"{target}: Chromium shows a picture with this version 2 profile at half brightness; "
+            "a version 4 one is right everywhere"
+        )
     if not bits and usual < image.layout.bits:
         warnings.append(f"{target}: a JPEG keeps 8 of the image's 16 bits")
     return Applied({target: layout}, conversion.notes, (*conversion.warnings, *warnings))

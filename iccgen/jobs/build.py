@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from iccgen.bake.calibration import calibrated
 from iccgen.bake.inputs import reference_to, with_recipe
 from iccgen.bake.inverse_table import InverseTable
 from iccgen.bake.link import Link, check_destination
@@ -13,6 +14,7 @@ from iccgen.base.files import check_outputs, write_files
 from iccgen.base.jit import in_threads
 from iccgen.base.types import PathLike, Progress, silent
 from iccgen.charts.options import ChartOptions
+from iccgen.charts.write import calibration_to_cal
 from iccgen.gamut.device import device_gamut
 from iccgen.gamut.mesh import Gamut
 from iccgen.icc.profile import Profile, parse_profile, profile_bytes
@@ -20,8 +22,9 @@ from iccgen.jobs.link import baked_link
 from iccgen.jobs.results import Result
 from iccgen.models.diagnosis import diagnose
 from iccgen.models.inking import InkOptions
-from iccgen.models.loading import DeviceLike, LoadedDevice, files_named, open_device
+from iccgen.models.loading import DeviceLike, LoadedDevice, files_named, load_profile, open_device
 from iccgen.verify.checks import profile_checks
+from iccgen.verify.display import display_checks, matrix_notes
 from iccgen.verify.limits import OURS
 from iccgen.verify.measurements import measurement_checks
 from iccgen.verify.result import Verification
@@ -48,14 +51,41 @@ def _bake(
 
 
 def _verify(
-    written: Profile, loaded: LoadedDevice, tables: dict[str, InverseTable]
+    written: Profile,
+    loaded: LoadedDevice,
+    tables: dict[str, InverseTable],
+    settings: ProfileSettings,
 ) -> Verification:
     def own_tables() -> Verification:
         checks = profile_checks(written, loaded.device, OURS, QUICK_SAMPLES)
+        checks += display_checks(written, loaded, settings)
         return Verification(checks=(*checks, *measurement_checks(written, loaded)))
 
     jobs = [lambda: verify_tables(written, loaded.device, tables, QUICK_SAMPLES), own_tables]
     return sum(in_threads(lambda job: job(), jobs), Verification())
+
+
+def _cal_file(loaded: LoadedDevice, settings: ProfileSettings) -> bytes:
+    if settings.held_space:
+        cause = f"curves alone cannot hold a display to {settings.held_space}"
+        raise InputError(cause, place="--cal", cure="Leave out --cal, or use --mhc2 native.")
+    if loaded.calibration is None:
+        cure = "Give --white, --curve or --luminance to make some."
+        raise InputError(
+            "has no calibration curves", file=loaded.device.name, place="--cal", cure=cure
+        )
+    return calibration_to_cal(loaded.calibration).encode("ascii")
+
+
+def _cube_notes(loaded: LoadedDevice) -> tuple[str, ...]:
+    if loaded.device.kind != "display":
+        return ()
+    if loaded.calibration is None:
+        return ("the cube holds no calibration curves, and needs none",)
+    return (
+        "the cube holds no calibration curves, so the profile's must stay loaded. For a LUT box, "
+        "`iccgen link --calibration` puts them in",
+    )
 
 
 def build(
@@ -71,6 +101,11 @@ def build(
     grid: int = 33,
     forward_grid: int | None = None,
     icc_version: int = 4,
+    white: str | None = None,
+    curve: str | None = None,
+    luminance: float | None = None,
+    cal: PathLike | None = None,
+    mhc2: str | None = None,
     ink: InkOptions | None = None,
     chart_options: ChartOptions | None = None,
     refit: bool = False,
@@ -81,13 +116,23 @@ def build(
 ) -> Result:
     """Write a profile of `device`, and verify its bytes.
 
+    `white`, `curve`, `luminance` and `mhc2` calibrate a display; `cal` gets its curves too.
     Bad input raises InputError and writes nothing. A file that fails a check is still written,
     and the result's `passed` is false.
     """
     settings = ProfileSettings(
-        perceptual, colorimetric, saturation, grid, forward_grid, icc_version
+        perceptual,
+        colorimetric,
+        saturation,
+        grid,
+        forward_grid,
+        icc_version,
+        white,
+        curve,
+        luminance,
+        mhc2,
     )
-    check_outputs([output, cube], [device, source, *files_named(chart_options)])
+    check_outputs([output, cube, cal], [device, source, *files_named(chart_options)])
     origin = open_device(source, force=force, progress=progress)
     if cube and origin.device.space != "RGB":
         raise InputError(f"a .cube needs an RGB source, not {origin.device.space}", place="--cube")
@@ -101,19 +146,24 @@ def build(
             place="--cube",
             cure="For a soft proof, use `iccgen link SOURCE DISPLAY --proof PRINTER`.",
         )
+    diagnosed, loaded = loaded.device, calibrated(loaded, settings)
+    contents = {cal: _cal_file(loaded, settings)} if cal else {}
     wording = Wording(loaded.title if description is None else description, copyright)
     data, recipe, tables, (source_gamut, gamut) = _bake(loaded, origin, settings, wording, progress)
 
     progress("Verifying")
-    written, contents = parse_profile(data, str(output)), {output: data}
-    found = _verify(written, loaded, tables)
+    written, contents[output] = parse_profile(data, str(output)), data
+    found, notes = _verify(written, loaded, tables, settings), matrix_notes(written, loaded)
     if cube:
-        rendering = tables["B2A0"].direct.rendering if tables else None
-        link = Link(origin, loaded, LinkSettings(perceptual, grid=grid), rendering=rendering)
-        inputs = {"source": origin, "destination": loaded}
+        shown, rendering = loaded, tables["B2A0"].direct.rendering if tables else None
+        if loaded.correction:  # only the profile can stand for a calibrated display later
+            shown, rendering = load_profile(written, str(output)), None
+        link = Link(origin, shown, LinkSettings(perceptual, grid=grid), rendering=rendering)
+        inputs = {"source": origin, "destination": shown}
         contents[cube], baked = baked_link(link, inputs, Path(cube), "cube", wording)
         found += baked.verification.renamed("cube")
-    diagnosis = diagnose(loaded.device)
+        notes += _cube_notes(loaded)
+    diagnosis = diagnose(diagnosed)
     warnings = origin.warnings + loaded.warnings + diagnosis.warnings
     write_files(contents)
     return Result(
@@ -125,6 +175,7 @@ def build(
         gamut=gamut,
         source_gamut=source_gamut,
         cube=Path(cube) if cube else None,
-        notes=origin.notes + loaded.notes + diagnosis.notes,
+        cal=Path(cal) if cal else None,
+        notes=origin.notes + loaded.notes + diagnosis.notes + notes,
         warnings=warnings + source_gamut.warnings + gamut.warnings,
     )

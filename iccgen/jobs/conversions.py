@@ -1,5 +1,6 @@
 """The two ways in which `apply` changes an image: through a LUT, or to a device."""
 
+import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cache
@@ -62,7 +63,11 @@ def _check_image_space(space: str, file: PathLike) -> None:
 def profile_to_embed(loaded: LoadedDevice, item: object, progress: Progress) -> bytes:
     """A profile's own bytes, a standard space's matrix profile, or a small profile of a chart."""
     if loaded.profile:
-        return read_bytes(item) if isinstance(item, PathLike) else profile_bytes(loaded.profile)
+        return (
+            read_bytes(item)
+            if isinstance(item, str | os.PathLike)
+            else profile_bytes(loaded.profile)
+        )
     loaded = replace(loaded, model="matrix") if loaded.standard else loaded
     # An embedded profile is read forwards. Small inverse tables keep it under Pillow's 1 MB.
     forward_grid = 33 if loaded.device.channels == 3 else None

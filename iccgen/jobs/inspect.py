@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from iccgen.bake.recipe import RECIPE_COMMENT, RECIPE_NOTE, Recipe, parse_recipe, recipe_in_comments
@@ -15,12 +15,14 @@ from iccgen.charts.chart import Chart
 from iccgen.charts.options import ChartOptions
 from iccgen.charts.read import parse_chart
 from iccgen.color.lab import xyz_to_lab
+from iccgen.gamut.display_facts import display_facts
 from iccgen.icc.describe import profile_summary
 from iccgen.icc.notes import read_note
 from iccgen.icc.profile import Profile, is_profile, parse_profile, profile_id_matches
 from iccgen.icc.transform import media_white, native_white
 from iccgen.images.read import is_image
 from iccgen.lutfiles.files import is_lut, lut_format, parse_lut
+from iccgen.models.loading import LoadedDevice, load_profile
 from iccgen.models.profiled import profile_ink_limit
 from iccgen.pipeline.describe import describe_pipeline
 
@@ -60,6 +62,15 @@ def _profile_recipe(profile: Profile) -> Recipe | None:
     return None if note is None else parse_recipe(note, profile.name)
 
 
+def _display_facts(load: Callable[[], LoadedDevice], warnings: list[str]) -> dict[str, Any]:
+    try:
+        found = display_facts(load())
+    except InputError as error:
+        warnings.append(f"the display cannot be described: {error}")
+        return {}
+    return {"display": asdict(found)} if found else {}
+
+
 def _inspect_profile(data: bytes, name: str) -> Inspection:
     profile = parse_profile(data, name)
     summary, warnings = profile_summary(profile)
@@ -71,6 +82,8 @@ def _inspect_profile(data: bytes, name: str) -> Inspection:
     if profile.device_class == "mntr":
         white = native_white(profile)
         facts["white_xy"] = _rounded(white[:2] / white.sum(), 4)
+        if profile.space == "RGB":
+            facts |= _display_facts(lambda: load_profile(profile, name), warnings)
     elif profile.device_class == "prtr":
         facts["paper_lab"] = _rounded(xyz_to_lab(media_white(profile)), 2)
         facts["ink_limit"] = profile_ink_limit(profile)

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from iccgen.bake.rendering import Rendering, pcs_black
+from iccgen.bake.rendering import Rendering
 from iccgen.base.types import Array, Intent, Transform
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import lab_to_xyz, scale_black
-from iccgen.icc.transform import profile_pipeline, table_tag
+from iccgen.icc.black import profile_pcs_black
+from iccgen.icc.transform import profile_pipeline
 from iccgen.jobs.results import Result
 from iccgen.models.device import Device
 from iccgen.models.standard import standard_device
@@ -69,9 +70,9 @@ def _profile_inverse(result: Result, intent: Intent) -> Transform | None:
     table = profile_pipeline(profile, intent, inverse=True)
     if intent == "relative":
         return lambda lab: np.clip(table(lab), 0, 1)
-    version = min(profile.version[0], 4) if table_tag(profile, inverse=True) else 2
     black = lab_to_xyz(source.to_lab(source.black) * [1, 0, 0])
-    return lambda lab: np.clip(table(scale_black(lab, black, pcs_black(version))), 0, 1)
+    pcs_black = profile_pcs_black(profile)
+    return lambda lab: np.clip(table(scale_black(lab, black, pcs_black)), 0, 1)
 
 
 def file_mapping(result: Result) -> Transform | None:

@@ -1,10 +1,12 @@
 """What building, linking and verifying return."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
 
 from iccgen.bake.link import Link
 from iccgen.bake.recipe import Recipe
+from iccgen.gamut.display_facts import DisplayFacts, display_facts
 from iccgen.gamut.mesh import Gamut
 from iccgen.icc.profile import Profile
 from iccgen.models.loading import LoadedDevice
@@ -34,6 +36,7 @@ class Result:
     notes: tuple[str, ...] = ()
     """What was assumed."""
     warnings: tuple[str, ...] = ()
+    cal: Path | None = None
 
     @property
     def passed(self) -> bool:
@@ -44,10 +47,22 @@ class Result:
         """good; usable, with the flaws in `verification.flaws`; or failed."""
         return self.verification.verdict
 
+    @cached_property
+    def display(self) -> DisplayFacts | None:
+        """White, black, gamma and coverage, if the destination is an RGB display."""
+        loaded, gamut = self.destination, self.gamut
+        if not (loaded and gamut and gamut.device is loaded.device):
+            return None
+        return display_facts(loaded, gamut)
+
     def to_json(self) -> dict[str, object]:
         content: dict[str, object] = {"file": str(self.path), **self.verification.to_json()}
         if self.cube:
             content["cube"] = str(self.cube)
+        if self.cal:
+            content["cal"] = str(self.cal)
+        if self.display:
+            content["display"] = asdict(self.display)
         if self.destination and (fit := self.destination.fit):
             content["model"] = {
                 "name": fit.name,

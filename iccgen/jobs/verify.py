@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from iccgen.bake.calibration import calibrated
 from iccgen.bake.inputs import carried_input, reference_to
 from iccgen.bake.link import Link
 from iccgen.bake.profile import is_plain, plan_tables
@@ -27,6 +28,7 @@ from iccgen.lutfiles.files import lut_format, parse_lut
 from iccgen.models.loading import DeviceLike, LoadedDevice, load_profile, open_device, with_inking
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.verify import checks, limits, measurements
+from iccgen.verify.display import display_checks
 from iccgen.verify.links import model_checks, of_another_release, unknown_link_checks, verify_link
 from iccgen.verify.result import Check, Verification
 from iccgen.verify.tables import FULL_SAMPLES, verify_tables
@@ -107,7 +109,7 @@ def _verify_profile(inputs: _Inputs, profile: Profile) -> Result:
     recipe = inputs.recipe
     if recipe is None or not isinstance(recipe.settings, ProfileSettings):
         return _verify_foreign_profile(inputs, profile)
-    loaded, source = inputs.open("destination"), inputs.open("source")
+    loaded, source = calibrated(inputs.open("destination"), recipe.settings), inputs.open("source")
     device = loaded.device
     if device.space != profile.space:
         raise InputError(f"is {device.space}, but the profile is {profile.space}", file=device.name)
@@ -116,9 +118,10 @@ def _verify_profile(inputs: _Inputs, profile: Profile) -> Result:
     tables = {} if is_plain(loaded) else plan_tables(device, source_gamut, gamut, recipe.settings)
     inputs.progress("Comparing")
     verification = verify_tables(profile, device, tables, FULL_SAMPLES)
+    verification += Verification(checks=tuple(display_checks(profile, loaded, recipe.settings)))
     if not recipe.is_current:
         # A model fitted to a chart differs between releases too. One read from a profile does not.
-        same = () if loaded.fit else ("A2B1", "matrix")
+        same = ("calibration", "mhc2", *(() if loaded.fit else ("A2B1", "matrix")))
         names = [check.name for check in verification.checks if not check.name.startswith(same)]
         verification = verification.skipping(names)
     rest = checks.profile_checks(profile, device, limits.OURS, FULL_SAMPLES)

@@ -16,6 +16,8 @@ from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
 from iccgen.color.spaces import STANDARD_SPACES
 from iccgen.icc.profile import Profile, is_profile, parse_profile
 from iccgen.icc.tags.curves import decode_vcgt
+from iccgen.icc.tags.numbers import decode_xyz
+from iccgen.models.correction import Correction
 from iccgen.models.device import Device
 from iccgen.models.fit.fitting import Fit, fit_chart
 from iccgen.models.inking import DEFAULT_INK_LIMIT, Inking, InkOptions
@@ -34,10 +36,14 @@ class LoadedDevice:
     model: str = "auto"
     notes: tuple[str, ...] = ()
     """What was assumed."""
+    correction: Correction | None = None
+    """Set if `device` is the display as it will be once calibrated."""
+    corrected_luminance: float | None = None
+    more_warnings: tuple[str, ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(self.fit.warnings) if self.fit else ()
+        return (*(self.fit.warnings if self.fit else ()), *self.more_warnings)
 
     @property
     def title(self) -> str:
@@ -46,9 +52,20 @@ class LoadedDevice:
     @property
     def calibration(self) -> Array | None:
         """The video card curves that the device's colours assume."""
+        if self.correction:
+            return self.correction.all_curves
         if self.profile and "vcgt" in self.profile.tags:
             return self.profile.decode("vcgt", decode_vcgt)
         return self.fit.chart.calibration if self.fit else None
+
+    @property
+    def luminance(self) -> float | None:
+        """Of a display's white, in cd/m²."""
+        if self.correction:
+            return self.corrected_luminance
+        if self.profile and "lumi" in self.profile.tags:
+            return float(self.profile.decode("lumi", decode_xyz)[1]) or None
+        return self.fit.chart.luminance if self.fit else None
 
 
 DeviceLike: TypeAlias = PathLike | Chart | LoadedDevice

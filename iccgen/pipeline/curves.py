@@ -13,6 +13,13 @@ def curve_values(curve: Curve, x: Array) -> Array:
     return Pipeline((Curves((curve,)),))(x[..., None])[..., 0]
 
 
+def through_curves(values: Array, curves: Array, inverse: bool = False) -> Array:
+    """Rows of RGB through calibration curves shaped (entries, 3), or back."""
+    levels = np.linspace(0, 1, len(curves))
+    pairs = [(np.maximum.accumulate(c), levels) if inverse else (levels, c) for c in curves.T]
+    return np.stack([np.interp(values[..., c], *pair) for c, pair in enumerate(pairs)], axis=-1)
+
+
 def _inverse_formula(curve: Curve) -> ParametricCurve | None:
     if not isinstance(curve, ParametricCurve):
         return None

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from iccgen.bake.rendering import pcs_black
 from iccgen.base.sampling import spread
 from iccgen.base.types import Array, Intent
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import lab_to_xyz, scale_black
+from iccgen.icc.black import profile_pcs_black
 from iccgen.icc.profile import Profile, profile_id_matches
 from iccgen.icc.shaper import has_shaper
 from iccgen.icc.transform import profile_pipeline, table_tag
@@ -67,8 +67,7 @@ class _Inspection:
         self.profile, self.device, self.limits = profile, device, limits
         self.forward = profile_pipeline(profile)
         self.inverse = {i: profile_pipeline(profile, i, inverse=True) for i in _INTENTS}
-        version = min(profile.version[0], 4) if table_tag(profile, inverse=True) else 2
-        self.pcs_black = pcs_black(version)
+        self.pcs_black = profile_pcs_black(profile)
         self.srgb = standard_device("srgb")
         self.greys = self.forward(self._from_srgb(np.linspace([0, 0, 0], [1, 1, 1], 256)))
 

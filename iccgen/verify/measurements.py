@@ -103,12 +103,15 @@ def embedded_chart_checks(profile: Profile) -> list[Check]:
 
 def measurement_checks(profile: Profile, made_from: LoadedDevice) -> list[Check]:
     """One of our profiles against the readings behind it, whatever the model made of them."""
-    white, checks = None, []
-    if fit := made_from.fit:
-        forward = profile_pipeline(profile)
+    fit, correction, forward = made_from.fit, made_from.correction, profile_pipeline(profile)
+    white, checks = made_from.device.white_xyz, []
+    if fit and correction:
+        if len((chart := correction.as_seen(fit.chart, fit.outliers)).device):
+            checks = own_chart_checks(forward, stated_white(profile), chart, ())
+    elif fit:
         checks = own_chart_checks(forward, stated_white(profile), fit.chart, fit.outliers)
-        whites = _trusted_whites(fit.chart, fit.outliers)
-        white = whites.mean(axis=0) if len(whites) else None
-    else:
-        white = stated_white(made_from.profile) if made_from.profile else made_from.device.white_xyz
+        if len(whites := _trusted_whites(fit.chart, fit.outliers)):
+            white = whites.mean(axis=0)
+    elif made_from.profile and not correction:
+        white = stated_white(made_from.profile)
     return [*checks, white_point_check(profile, white)]

@@ -39,19 +39,23 @@ def test_shadows_agree_between_the_profile_and_its_cube(display):
 
 def test_a_tinted_black_is_not_raised(display):
     assert not through_ocio(display.cube, greys([0])).any()
-    black = littlecms(display.path.read_bytes(), np.array([[3.137, 0, 0]]), "perceptual", True)
-    assert black.max() < 1e-4
+    lcms = shared_tool("lcms")
+    assert not lcms.convert(greys([0]), lcms.SRGB, display.path, lcms.PERCEPTUAL).any()
 
 
 def test_black_white_and_calibration_tags_follow_version_4(display):
     profile, data = display.profile, display.path.read_bytes()
-    assert littlecms(data, np.zeros((1, 3)), "perceptual")[0, 0] == pytest.approx(3.14, abs=0.02)
+    own_black = [display.gamut.black[0], 0, 0]
+    assert iccgen.lookup(display.path, [0, 0, 0], intent="perceptual") == pytest.approx(
+        own_black, abs=0.02
+    )
+    assert data[8:10] == b"\x04\x20"
     white = display.destination.fit.chart.white_xyz
     assert profile.decode("chad", decode_matrix) @ white == pytest.approx(D50, abs=1e-3)
     assert profile.decode("wtpt", decode_xyz) == pytest.approx(D50, abs=1e-4)
     assert profile.decode("vcgt", decode_vcgt) == pytest.approx(CALIBRATION, abs=1e-4)
     assert profile.tags["B2A0"] != profile.tags["B2A1"]
-    assert "rXYZ" not in profile.tags
+    assert "rXYZ" in profile.tags
 
 
 @pytest.mark.parametrize(
@@ -67,7 +71,7 @@ def test_every_form_is_valid_even_with_an_empty_name(tmp_path, version, model, t
     assert result.passed
     assert profile_description(result.profile)
     assert ("B2A0" in result.profile.tags) == tables
-    assert ("rTRC" in result.profile.tags) == (version == 2 or not tables)
+    assert (result.profile.pcs, "rTRC" in result.profile.tags) == ("XYZ", True)
     predicted = littlecms(result.path.read_bytes(), chart.device)
     assert delta_e_2000(predicted, chart.lab).mean() < (2.0 if model == "polynomial" else 0.7)
     assert iccgen.verify_file(result.path).passed

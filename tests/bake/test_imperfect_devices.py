@@ -6,7 +6,8 @@ from scipy.ndimage import median_filter
 
 import iccgen
 from iccgen.color.difference import delta_e_2000
-from iccgen.color.lab import PERCEPTUAL_BLACK_XYZ, scale_black
+from iccgen.color.lab import scale_black
+from iccgen.icc.black import profile_pcs_black
 from tests.imperfect_devices import IMPERFECT
 
 DIAGNOSES = {
@@ -27,7 +28,9 @@ def built(request, tmp_path_factory):
 
 
 def perceptual_values(result, rgb):
-    pcs = scale_black(SRGB.to_lab(rgb.reshape(-1, 3)), np.zeros(3), PERCEPTUAL_BLACK_XYZ)
+    pcs = scale_black(
+        SRGB.to_lab(rgb.reshape(-1, 3)), np.zeros(3), profile_pcs_black(result.profile)
+    )
     return iccgen.lookup(result.path, pcs, inverse=True, intent="perceptual")
 
 

@@ -44,6 +44,7 @@ def test_black_scaling_moves_black_and_keeps_white():
         ("rec709", "ITU-R BT.709", colour.models.eotf_BT1886),
         ("rec2020", "ITU-R BT.2020", colour.models.eotf_BT1886),
         ("dci-p3", "DCI-P3", None),
+        ("p3-d65", "P3-D65", None),
     ],
 )
 def test_standard_spaces_agree_with_colour_science(name, their_name, curve):

@@ -164,7 +164,8 @@ def test_a_press_shows_its_inks(tmp_path):
 def test_a_matrix_display(tmp_path):
     result = build(simulated_display(120), tmp_path / "display.icc", model="matrix")
     write_build_report(result, tmp_path / "display.html")
-    assert list(sections(tmp_path / "display.html"))[: len(SECTIONS)] == SECTIONS
+    expected = [SECTIONS[0], "display", *SECTIONS[1:]]
+    assert list(sections(tmp_path / "display.html"))[: len(expected)] == expected
 
 
 def test_a_cube_when_made_and_when_verified(cli, tmp_path):

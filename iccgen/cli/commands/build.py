@@ -11,6 +11,19 @@ SUMMARY = "Make a verified ICC profile from a chart, a profile or a standard spa
 EXAMPLE = "iccgen build chart.ti3 -o printer.icc --cube printer.cube --report printer.html"
 
 
+def _add_calibration_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("calibrating a display").add_argument
+    add("--white", metavar="WHITE", help="native (the default), d65, d50, 6000K, or x,y")
+    add("--curve", metavar="CURVE", help="gamma:2.2 (the default), gamma:N, srgb or bt1886")
+    add("--luminance", type=float, metavar="CD", help="of white in cd/m² (default: the most)")
+    add("--cal", metavar="OUT.cal", help="also write the curves for ArgyllCMS's dispwin")
+    add(
+        "--mhc2",
+        choices=("native", "srgb", "display-p3"),
+        help="write the tag that Windows loads by itself, with the gamut to hold the display to",
+    )
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("device", metavar="DEVICE", help="a chart, an ICC profile, or a name such as display-p3")
@@ -50,6 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--refit", action="store_true", help="use a profile's embedded measurements, not its tables"
     )
+    _add_calibration_options(parser)
     add_output_options(parser)
     add_ink_options(parser)
     add_chart_options(parser)
@@ -58,7 +72,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from iccgen.jobs.build import build
 
-    check_report_path(arguments, [arguments.output, arguments.cube])
+    check_report_path(arguments, [arguments.output, arguments.cube, arguments.cal])
     result = build(
         arguments.device,
         arguments.output,
@@ -71,6 +85,11 @@ def run(arguments: argparse.Namespace) -> int:
         grid=arguments.grid,
         forward_grid=arguments.forward_grid,
         icc_version=arguments.icc_version,
+        white=arguments.white,
+        curve=arguments.curve,
+        luminance=arguments.luminance,
+        cal=arguments.cal,
+        mhc2=arguments.mhc2,
         ink=ink_options(arguments),
         chart_options=chart_options(arguments),
         refit=arguments.refit,

@@ -19,6 +19,7 @@ _LABELS = {
     "darkest_lab": "darkest Lab",
     "ink_limit": "ink limit, %",
     "luminance": "luminance, cd/m²",
+    "black_luminance": "black, cd/m²",
 }
 
 
@@ -34,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _in_words(value: object) -> str:
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return " ".join(map(_in_words, value))
     return f"{value:g}" if isinstance(value, float) else " ".join(str(value).splitlines())
 

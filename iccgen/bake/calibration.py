@@ -1,0 +1,156 @@
+"""Calibrating a display from its model: curves for a white, a tone curve and a luminance."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from iccgen.bake.layout import display_primaries
+from iccgen.bake.settings import ProfileSettings
+from iccgen.bake.signal import named_curve, named_white
+from iccgen.base.errors import InputError
+from iccgen.base.types import Array
+from iccgen.color.lab import bradford_matrix, xyz_to_lab
+from iccgen.color.spaces import STANDARD_SPACES
+from iccgen.models.conditioning import smoother
+from iccgen.models.correction import Correction, emitted
+from iccgen.models.device import Device
+from iccgen.models.loading import LoadedDevice
+
+LEVELS = np.linspace(0, 1, 256)
+"""Windows and most loaders want curves of exactly this length."""
+_SOLVED_GREYS, _SMOOTHING = 65, 0.03
+_SAME_WHITE = 0.05
+"""In ΔE76."""
+_TINT_FADE = 3.0
+"""Black's tint falls to 1/e once this many times its own light has been added."""
+_DIMMEST = 0.15
+_USUAL_LUMINANCE = 120.0
+
+
+def wanted_white(settings: ProfileSettings, display: Device) -> Array:
+    """At Y = 1. The spaces that a display can be held to are both D65."""
+    white = named_white(settings.white or ("d65" if settings.held_space else "native"))
+    return display.white_xyz if white is None else white
+
+
+def wanted_curve(settings: ProfileSettings) -> str:
+    return settings.curve or ("srgb" if settings.held_space else "gamma:2.2")
+
+
+def wanted_luminances(settings: ProfileSettings, signal: Array, black: float) -> Array:
+    """As shares of white. BT.1886 allows for black itself; other curves are lifted onto it."""
+    curve = named_curve(wanted_curve(settings), black)
+    lowest = curve.to_light(np.zeros(1))
+    return np.asarray(black + (1 - black) * (curve.to_light(signal) - lowest) / (1 - lowest))
+
+
+def _values_for(display: Device, xyz: Array) -> tuple[Array, Array]:
+    """Device values for XYZ on the scale of `emitted`, and their misses in ΔE76."""
+    lab = xyz_to_lab(xyz @ bradford_matrix(display.white_xyz).T)
+    aim, values = lab, display.from_lab(lab)
+    for _ in range(2):  # the inverse sees a calmer display than the model
+        aim = aim + np.clip(lab - display.to_lab(values), -1, 1)
+        values = display.from_lab(aim)
+    return values, np.linalg.norm(display.to_lab(values) - lab, axis=-1)
+
+
+def _brightest(display: Device, white: Array) -> float:
+    """The most luminance at which this white is shown with no channel clipped."""
+    if np.allclose(white, display.white_xyz):
+        return 1.0
+    low, high = _DIMMEST, 1.0
+    for _ in range(2):
+        shares = np.linspace(low, high, 80)
+        shown = shares[_values_for(display, np.outer(shares, white))[1] < _SAME_WHITE]
+        if not len(shown):
+            cause = f"cannot show that white at even {_DIMMEST:.0%} of its luminance"
+            raise InputError(
+                cause, file=display.name, place="--white", cure="Ask for a nearer one."
+            )
+        low, high = shown[-1], min(shown[-1] + shares[1] - shares[0], 1)
+    return float(low)
+
+
+def _curves(display: Device, settings: ProfileSettings, white: Array) -> Array:
+    """Solved at even steps of L*, where a smooth display needs nearly straight lines."""
+    black = emitted(display, np.zeros(3))
+    floor = float(np.clip(black[1] / white[1], 0, 0.5))
+    shares = wanted_luminances(settings, LEVELS, floor)
+    lightness = xyz_to_lab(np.outer(shares, np.ones(3)), np.ones(3))[:, 0]
+    steps = np.linspace(lightness[0], 100, _SOLVED_GREYS)
+    solved = np.interp(steps, lightness, shares)
+    tint = np.exp(-(solved - floor) / (_TINT_FADE * floor + 1e-9))[:, None] * (
+        black - floor * white
+    )
+    even = display.linearisation.even(_values_for(display, np.outer(solved, white) + tint)[0])
+    even[0] = 0
+    calm = smoother(_SOLVED_GREYS, _SMOOTHING) @ even
+    rising = np.maximum.accumulate(calm, axis=0) + 1e-4 * np.linspace(0, 1, _SOLVED_GREYS)[:, None]
+    rising = (rising - rising[0]) / (rising[-1] - rising[0]) * even[-1]
+    along = np.column_stack([np.interp(lightness, steps, channel) for channel in rising.T])
+    curves = display.linearisation.raw(along)
+    # A channel that clips is white early, and need not leap to full signal in the last step.
+    onward = np.minimum(2 * curves[-2] - curves[-3], curves[-1])
+    if np.linalg.norm(display.to_lab(onward) - display.to_lab(curves[-1])) < _SAME_WHITE:
+        curves[-1] = np.where(curves[-1] - onward > LEVELS[1] / 4, onward, curves[-1])
+    return np.asarray(0.999 * curves + 0.001 * LEVELS[:, None] * curves[-1])
+
+
+def _dimming(loaded: LoadedDevice, settings: ProfileSettings) -> tuple[float, list[str]]:
+    """The share of the measured luminance that is left, and what the user should know of it."""
+    most = _brightest(loaded.device, wanted_white(settings, loaded.device))
+    if settings.luminance is None:
+        return most, []
+    if not (measured := loaded.luminance):
+        cause, cure = "does not say how bright its white is", "Leave out --luminance."
+        raise InputError(cause, file=loaded.device.name, place="--luminance", cure=cure)
+    if settings.luminance <= 1.005 * most * measured:
+        return min(settings.luminance / measured, most), []
+    return most, [
+        f"The display reaches only {most * measured:.0f} cd/m² at this white, not "
+        f"{settings.luminance:g}. Turn up its brightness, and measure again."
+    ]
+
+
+def calibrated(loaded: LoadedDevice, settings: ProfileSettings) -> LoadedDevice:
+    """The display as it will be once the curves, or the MHC2 tag, are loaded."""
+    display, notes = loaded.device, list(loaded.notes)
+    if not (settings.has_target or settings.mhc2):
+        return loaded
+    if (display.kind, display.space) != ("display", "RGB"):
+        raise InputError(
+            f"only RGB displays can be calibrated, and this is a {display.space} {display.kind}",
+            file=display.name,
+            cure="Leave out --white, --curve, --luminance and --mhc2.",
+        )
+    if loaded.profile and "MHC2" in loaded.profile.tags:
+        cause = "describes its display through an MHC2 tag, which a new calibration would replace"
+        raise InputError(cause, file=display.name, cure="Calibrate from the chart instead.")
+    curves, warnings = np.outer(LEVELS, np.ones(3)), list[str]()
+    if settings.has_target:
+        share, warnings = _dimming(loaded, settings)
+        curves = _curves(display, settings, share * wanted_white(settings, display))
+        notes.append(
+            f"calibrated to the curve {wanted_curve(settings)} (--curve changes it), "
+            f"with {share:.0%} of the measured luminance"
+        )
+    correction = Correction(display, curves, loaded.calibration)
+    if space := settings.held_space:
+        own = display_primaries(correction.corrected(), np.zeros(3))
+        correction = replace(
+            correction, matrix=np.linalg.solve(own, STANDARD_SPACES[space].matrix_d50)
+        )
+    luminance = loaded.luminance and loaded.luminance * float(correction.white[1])
+    if settings.mhc2:
+        notes.append("the correction is in MHC2, not vcgt, so the profile is right on Windows only")
+        if not luminance:
+            luminance = _USUAL_LUMINANCE
+            notes.append(f"no luminance was measured, so the MHC2 tag says {luminance:g} cd/m²")
+    return replace(
+        loaded,
+        device=correction.corrected(),
+        correction=correction,
+        corrected_luminance=luminance,
+        notes=tuple(notes),
+        more_warnings=tuple(warnings),
+    )
