@@ -9,7 +9,6 @@ import iccgen
 from iccgen.icc.notes import with_note
 from iccgen.icc.profile import parse_profile, profile_bytes
 from iccgen.icc.tags.numbers import encode_matrix, encode_xyz
-from iccgen.jobs import verify as verify_job
 from iccgen.lutfiles.files import lut_bytes, parse_lut
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid
@@ -27,11 +26,6 @@ RELEASED = ROOT / "tests/release/0.1.0"
 @pytest.fixture(scope="module")
 def inkjet(tmp_path_factory):
     return iccgen.build(simulated_inkjet(300), tmp_path_factory.mktemp("sound") / "a.icc")
-
-
-@pytest.fixture(autouse=True)
-def fewer_samples(monkeypatch):
-    monkeypatch.setattr(verify_job, "FULL_SAMPLES", 4000)
 
 
 def read_profile(path):

@@ -6,6 +6,7 @@ import pytest
 import iccgen
 from iccgen.icc.notes import with_note
 from iccgen.icc.profile import profile_bytes
+from iccgen.verify.tables import FULL_SAMPLES
 from tests.outside import ROOT, shared
 from tests.verify.faults import forged
 
@@ -24,7 +25,8 @@ def failures(outcome):
     return {name for name, check in outcome.json["checks"].items() if not check["passed"]}
 
 
-def test_a_sound_profile_passes_with_every_figure(cli, built):
+def test_a_sound_profile_passes_with_every_figure(cli, built, monkeypatch):
+    monkeypatch.setattr("iccgen.jobs.verify.FULL_SAMPLES", FULL_SAMPLES)
     outcome = cli("verify", built.path, "--json", "--chart", INKJET)
     assert not failures(outcome)
     assert {"white", "black", "grey_ramp", "round_trip", "chart"} <= outcome.json["checks"].keys()
