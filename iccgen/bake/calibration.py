@@ -24,6 +24,8 @@ _SAME_WHITE = 0.05
 _TINT_FADE = 3.0
 """Black's tint falls to 1/e once this many times its own light has been added."""
 _DIMMEST = 0.15
+_KNEE = 2.0
+"""A channel that needs this many times its usual step for a little more light is clipping."""
 _USUAL_LUMINANCE = 120.0
 
 
@@ -54,8 +56,17 @@ def _values_for(display: Device, xyz: Array) -> tuple[Array, Array]:
     return values, np.linalg.norm(display.to_lab(values) - lab, axis=-1)
 
 
+def _below_the_knee(display: Device, white: Array, share: float) -> float:
+    """Less than this share of the luminance, if a channel is all but clipped there."""
+    shares = share * np.linspace(0.75, 1, 26)
+    even = display.linearisation.even(_values_for(display, np.outer(shares, white))[0])
+    steps = np.diff(even, axis=0)
+    steep = np.flatnonzero((steps > _KNEE * np.median(steps, axis=0)).any(axis=1))
+    return float(shares[steep[0]] if len(steep) else share)
+
+
 def _brightest(display: Device, white: Array) -> float:
-    """The most luminance at which this white is shown with no channel clipped."""
+    """The most luminance at which this white is shown at all."""
     if np.allclose(white, display.white_xyz):
         return 1.0
     low, high = _DIMMEST, 1.0
@@ -85,8 +96,9 @@ def _curves(display: Device, settings: ProfileSettings, white: Array) -> Array:
     even = display.linearisation.even(_values_for(display, np.outer(solved, white) + tint)[0])
     even[0] = 0
     calm = smoother(_SOLVED_GREYS, _SMOOTHING) @ even
-    rising = np.maximum.accumulate(calm, axis=0) + 1e-4 * np.linspace(0, 1, _SOLVED_GREYS)[:, None]
-    rising = (rising - rising[0]) / (rising[-1] - rising[0]) * even[-1]
+    nearness = np.linspace(0, 1, _SOLVED_GREYS)[:, None] ** 12  # of white, which must be exact
+    calm += nearness * (even[-1] - calm[-1]) - nearness[::-1] * calm[0]
+    rising = np.maximum.accumulate(np.clip(calm, 0, even[-1]), axis=0)
     along = np.column_stack([np.interp(lightness, steps, channel) for channel in rising.T])
     curves = display.linearisation.raw(along)
     # A channel that clips is white early, and need not leap to full signal in the last step.
@@ -98,7 +110,8 @@ def _curves(display: Device, settings: ProfileSettings, white: Array) -> Array:
 
 def _dimming(loaded: LoadedDevice, settings: ProfileSettings) -> tuple[float, list[str]]:
     """The share of the measured luminance that is left, and what the user should know of it."""
-    most = _brightest(loaded.device, wanted_white(settings, loaded.device))
+    white = wanted_white(settings, loaded.device)
+    most = _below_the_knee(loaded.device, white, _brightest(loaded.device, white))
     if settings.luminance is None:
         return most, []
     if not (measured := loaded.luminance):

@@ -5,7 +5,7 @@ import numpy as np
 from iccgen.bake.forward_table import perceptual_colours
 from iccgen.bake.inverse_table import InverseTable
 from iccgen.base.jit import in_threads
-from iccgen.base.sampling import spread
+from iccgen.base.sampling import neighbour_mean, spread
 from iccgen.base.types import Array, Transform
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import lab_to_xyz
@@ -105,9 +105,14 @@ def _inverse(profile: Profile, tag: str, table: InverseTable, count: int) -> Ver
     inside = rendering.destination.contains(lab)
     found = compare(tag, TITLES[tag], written, lab, to_lab, direct(lab), lab=lab, in_gamut=inside)
     # Far outside the gamut, nodes are plain samples of the mapping, and mappings differ most.
-    nodes = table.layout.node_colours()
+    nodes, size = table.layout.node_colours(), table.layout.size
+    near = neighbour_mean(
+        neighbour_mean(rendering.destination.contains(nodes).reshape([size] * 3) * 1.0)
+    )
+    nodes = nodes[(near.ravel() == 0) & _encodable(nodes, profile.pcs)]
+    if not len(nodes):
+        return found
     nodes = nodes[:: max(1, 4 * len(nodes) // count) | 1]
-    nodes = nodes[~rendering.destination.contains(nodes) & (_encodable(nodes, profile.pcs))]
     typical = float(np.median(delta_e_2000(to_lab(written(nodes)), direct(nodes))))
     text = f"{tag}'s outer nodes are typically {typical:.3f} from the mapping in its recipe"
     check = limits.OUTER_NODES.for_grid(written).check(f"{tag}_mapping", typical, text)
