@@ -128,6 +128,9 @@ def _dimming(loaded: LoadedDevice, settings: ProfileSettings) -> tuple[float, li
 def calibrated(loaded: LoadedDevice, settings: ProfileSettings) -> LoadedDevice:
     """The display as it will be once the curves, or the MHC2 tag, are loaded."""
     display, notes = loaded.device, list(loaded.notes)
+    if loaded.correction:
+        cause = "is calibrated already, which a recipe cannot record"
+        raise InputError(cause, file=display.name, cure="Use its chart, or the profile written.")
     if not (settings.has_target or settings.mhc2):
         return loaded
     if (display.kind, display.space) != ("display", "RGB"):

@@ -32,8 +32,9 @@ from iccgen.pipeline.stages import Grid
 
 _LARGEST_FITTED = 65
 """Beyond this, cells are so small that plain samples at the nodes are as good."""
-_PAST_THE_CLAMP, _PAST_THE_CLAMP_ALIGNED = 1.5e-4, 6e-4
-"""White and black sit this far beyond it, so that no engine's rounding brings ink back."""
+_PAST_THE_CLAMP, _PAST_THE_CLAMP_AFTER_MATRIX = 1.5e-4, 6e-4
+"""White and black sit this far beyond it, so that no engine's rounding brings ink back. A matrix
+rounds more, except close to zero."""
 _PLATE_WEIGHT = 8.0**2
 """The squared ΔE00 charged for a full-scale miss in a channel, even if the colour is right."""
 _SHELL = 2.5
@@ -175,14 +176,20 @@ class InverseTable:
             ends.append((xyz_to_lab(self.direct.black), device.black))
         places = np.round(self.layout.places(np.array([lab for lab, _ in ends]))).astype(int)
         values = device.sampled.within_limits(np.array([values for _, values in ends]))
-        return dict(zip((places @ [size * size, size, 1]).tolist(), values, strict=True))
+        nodes = dict(zip((places @ [size * size, size, 1]).tolist(), values, strict=True))
+        if self.direct.scales_black and self.layout.pcs == "XYZ":
+            # Some engines send greys darker than the display's black. They must not turn lighter.
+            darker = np.indices(places[1] + 1).reshape(3, -1).T @ [size * size, size, 1]
+            nodes |= dict.fromkeys(darker.tolist(), values[1])
+        return nodes
 
     def _pin(self, codes: Array) -> list[int]:
         """Make the end points of these nodes exact, and say which they are."""
         ends, channels = self._end_points(), self.direct.rendering.device.channels
-        margin = _PAST_THE_CLAMP_ALIGNED if self.layout.is_aligned else _PAST_THE_CLAMP
         for index, values in ends.items():
             beyond = (values >= 1) * (channels == 3) * 1.0 - (values <= 0)
+            is_rounded = self.layout.is_aligned or (self.layout.pcs == "XYZ" and values.any())
+            margin = _PAST_THE_CLAMP_AFTER_MATRIX if is_rounded else _PAST_THE_CLAMP
             codes[index] = self.coding.codes(values[None])[0] + margin * beyond
         return list(ends)
 

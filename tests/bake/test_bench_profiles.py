@@ -100,7 +100,11 @@ def test_the_iccs_engine_prints_what_littlecms_prints(built):
     assert delta_e_2000(lab, expected).mean() < (0.4 if is_display else 0.05)
     engines = through_iccdev(rgb, [srgb, path], lcms.RELATIVE), lcms.convert(rgb, srgb, path)
     assert delta_e_2000(*(lcms.convert(v, path, lcms.LAB) for v in engines)).mean() < 0.05
-    assert np.diff(lab[:256, 0]).min() > 0.02
+    steps = np.diff(lab[:256, 0])
+    # This engine starts at L* 3.137, so it is flat until it reaches a display's lighter black.
+    flat = 12 if is_display and built[2].gamut.black[0] > 3.137 else 0
+    assert steps.min() >= 0
+    assert steps[flat:].min() > 0.02
     assert np.hypot(*lab[:256][lab[:256, 0] > lab[0, 0] + 15, 1:].T).max() < 0.5
     assert abs(theirs[255] - built[2].destination.device.white).max() < 2e-5
 

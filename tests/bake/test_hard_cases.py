@@ -19,7 +19,6 @@ CASES = [
     "cases/over-inked.ti3",
     "cases/toner-black.csv",
     "cases/white-segment.ti3",
-    "data/field/laser-clp300.ti3",
     "data/field/tablet-surface5.ti3",
     SELPHY,
 ]

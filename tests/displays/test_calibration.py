@@ -120,6 +120,8 @@ def test_a_calibrated_profile_can_be_calibrated_anew(recalibrated, tmp_path):
     shown = display_xyz(again.profile.decode("vcgt", decode_vcgt)[-1:])
     assert 200 * shown[0, 1] / display_xyz(EARLIER[-1:])[0, 1] == pytest.approx(80, rel=0.01)
     assert iccgen.verify_file(again.path).passed
+    with pytest.raises(iccgen.InputError, match="calibrated already"):
+        iccgen.build(again.destination, tmp_path / "b.icc")
 
 
 def test_argyll_reads_the_cal_file(recalibrated):
