@@ -80,6 +80,7 @@ def main(arguments: list[str]) -> None:
     task, *rest = arguments
     set_up(EXTRAS[task])
     if task == "test":
+        os.environ.setdefault("NUMBA_NUM_THREADS", "1")  # the workers fill the cores already
         run("python", "-m", "pytest", "-q", "-n", "auto", "--dist", "loadfile", *rest)
     elif task == "bench":
         run("python", "tools/benchmark.py", *rest)
