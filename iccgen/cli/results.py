@@ -116,7 +116,8 @@ def present(result: "Result", arguments: argparse.Namespace, *, written: bool) -
             lines.append(f"flaw: {check.complaint}")
         elif not written or check.name in ("round_trip", "ink_limit"):
             lines.append(f"ok: {check.text}")
-    files = " and ".join(str(path) for path in (result.path, result.cube, result.cal) if path)
+    *others, last = (str(path) for path in (result.path, result.cube, result.cal) if path)
+    files = f"{', '.join(others)} and {last}" if others else last
     flaws = len(result.verification.flaws)
     verdict = {
         "good": "passed",

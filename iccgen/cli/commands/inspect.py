@@ -43,7 +43,8 @@ def _in_words(value: object) -> str:
 def _lines(facts: Mapping[str, Any], indent: str = "") -> Iterator[str]:
     for key, value in facts.items():
         label = indent + _LABELS.get(key, key.replace("_", " "))
-        if value in (None, "", [], {}) or key == "checksums":
+        is_repeated = key == "white_xy" and "display" in facts
+        if value in (None, "", [], {}) or key == "checksums" or is_repeated:
             continue
         if key == "tags":
             yield label
