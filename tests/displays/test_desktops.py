@@ -6,8 +6,6 @@ import subprocess
 import numpy as np
 import pytest
 from PIL import Image, ImageCms
-from PySide6.QtCore import QByteArray
-from PySide6.QtGui import QColor, QColorSpace
 
 import iccgen
 from iccgen.color.difference import delta_e_2000
@@ -15,7 +13,7 @@ from iccgen.icc.tags.numbers import encode_xyz
 from tests.browser import FLAGS, chromium
 from tests.engines import assert_valid, greys, through_iccdev
 from tests.imperfect_devices import IMPERFECT
-from tests.outside import program, shared, shared_tool
+from tests.outside import missing, program, shared, shared_tool
 from tests.verify.faults import forged
 from tools.simulate_charts import simulated_display
 
@@ -65,6 +63,11 @@ def test_the_iccs_engine_crushes_no_shadow(built):
 
 
 def test_qt_converts_in_both_directions(built):
+    try:
+        from PySide6.QtCore import QByteArray
+        from PySide6.QtGui import QColor, QColorSpace
+    except ImportError:
+        missing("Qt's system libraries (Debian: libegl1, libgl1, libxkbcommon0)")
     ours = QColorSpace.fromIccProfile(QByteArray(built.path.read_bytes()))
     srgb = QColorSpace(QColorSpace.NamedColorSpace.SRgb)
 
