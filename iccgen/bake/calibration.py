@@ -133,7 +133,7 @@ def calibrated(loaded: LoadedDevice, settings: ProfileSettings) -> LoadedDevice:
         raise InputError(cause, file=display.name, cure="Use its chart, or the profile written.")
     if not (settings.has_target or settings.mhc2):
         return loaded
-    if (display.kind, display.space) != ("display", "RGB"):
+    if not display.is_rgb_display:
         raise InputError(
             f"only RGB displays can be calibrated, and this is a {display.space} {display.kind}",
             file=display.name,

@@ -64,10 +64,8 @@ class Coding:
 
 
 def plain_coding(device: Device) -> Coding:
-    """Even values as they are. Total ink is then convex, so a limit at nodes holds between."""
-    return Coding(
-        np.tile(_LEVELS, (device.channels, 1)), device.sampled.limits[:4], device.linearisation
-    )
+    """Device values as they are. Total ink is then convex, so a limit at nodes holds between."""
+    return Coding(np.tile(_LEVELS, (device.channels, 1)), device.sampled.limits[:4])
 
 
 def display_coding(display: Device, toe: float) -> Coding:

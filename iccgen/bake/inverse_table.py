@@ -92,7 +92,7 @@ class InverseTable:
     def plan(cls, direct: TableRendering, size: int, icc_version: int) -> "InverseTable":
         rendering = direct.rendering
         device, gamut, source = rendering.device, rendering.destination, rendering.source
-        if (device.kind, device.space) != ("display", "RGB"):
+        if not device.is_rgb_display:
             darkest = xyz_to_lab(direct.black)[0] if direct.scales_black else None
             layout = lab_layout(size, gamut, direct.from_source(source.vertices), darkest)
             return cls(direct, layout, plain_coding(device))

@@ -57,11 +57,6 @@ def is_display(device: Device) -> bool:
     return device.kind == "display"
 
 
-def _has_matrix(device: Device) -> bool:
-    """Browsers and desktops take a monitor's profile only if it has one, tables or not."""
-    return is_display(device) and device.space == "RGB"
-
-
 def is_plain(loaded: LoadedDevice) -> bool:
     """Whether the profile is curves and perhaps a matrix, with no tables."""
     device = loaded.device
@@ -84,7 +79,7 @@ def plan_tables(
     shared: list[Callable[[], object]] = [lambda: device.inverse, partial(shared_clip, gamut)]
     in_threads(lambda make: make(), shared)
 
-    own_black = gamut.black if _has_matrix(device) else None
+    own_black = gamut.black if device.is_rgb_display else None
     black = pcs_black(settings.icc_version, own_black)
 
     def plan(tag: str) -> InverseTable:
@@ -163,7 +158,8 @@ def assemble_profile(
     """Bake the tables, if there are any, and add the tags that describe the device."""
     device, version = loaded.device, settings.icc_version
     tags = wording.tags(version) | _white_tags(loaded, settings)
-    if not tables or _has_matrix(device):
+    # Browsers and desktops take a monitor's profile only if it has a matrix, tables or not.
+    if not tables or device.is_rgb_display:
         tags |= shaper_tags(loaded, version)
     if tables:
         tags |= _table_tags(loaded, tables, settings)

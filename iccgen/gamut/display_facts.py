@@ -61,7 +61,7 @@ def display_facts(loaded: LoadedDevice, gamut: Gamut | None = None) -> DisplayFa
     """None for anything but an RGB display. `gamut` spares computing it again."""
     display, luminance = loaded.device, loaded.luminance
     is_input = loaded.profile and loaded.profile.device_class == "scnr"
-    if (display.kind, display.space) != ("display", "RGB") or is_input:
+    if not display.is_rgb_display or is_input:
         return None
     gamut = gamut or device_gamut(display)
     levels = np.append(0, _GAMMA_LEVELS)

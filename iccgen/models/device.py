@@ -42,6 +42,10 @@ class Device:
         return CHANNELS[self.space]
 
     @property
+    def is_rgb_display(self) -> bool:
+        return (self.kind, self.space) == ("display", "RGB")
+
+    @property
     def white(self) -> Array:
         """The device values of white."""
         return np.full(self.channels, 0.0 if self.space.startswith("CMY") else 1.0)
@@ -60,7 +64,7 @@ class Device:
 
     @cached_property
     def linearisation(self) -> Linearisation:
-        if (self.kind, self.space) != ("display", "RGB"):
+        if not self.is_rgb_display:
             return UNCHANGED
         if isinstance(self.forward, CubicTable) and self.forward.linearisation.curves.size:
             return self.forward.linearisation  # which is free of the residual's ripples

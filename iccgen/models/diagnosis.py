@@ -98,7 +98,7 @@ def _unresponsive_notes(device: Device) -> Iterator[str]:
 def diagnose(device: Device) -> Diagnosis:
     if device.channels < 3 or device.exact_inverse:
         return Diagnosis()
-    is_display = (device.kind, device.space) == ("display", "RGB")
+    is_display = device.is_rgb_display
     notes = list(_display_notes(device) if is_display else _printer_notes(device))
     if device.channels == 3:
         notes += _unresponsive_notes(device)

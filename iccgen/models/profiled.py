@@ -5,6 +5,7 @@ from pathlib import PurePath
 import numpy as np
 
 from iccgen.base.errors import InputError
+from iccgen.base.types import Array
 from iccgen.icc.describe import profile_description
 from iccgen.icc.profile import CLASS_NAMES, Profile
 from iccgen.icc.shaper import read_shaper
@@ -19,6 +20,15 @@ from iccgen.icc.transform import (
 from iccgen.models.device import CHANNELS, Device
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid
+
+
+def _is_printer(profile: Profile) -> bool:
+    return profile.device_class == "prtr" or profile.space.startswith("CMY")
+
+
+def stated_white(profile: Profile) -> Array:
+    """A printer's paper, or a display's own white at Y = 1."""
+    return media_white(profile) if _is_printer(profile) else native_white(profile)
 
 
 def profile_device(profile: Profile, name: str | None = None) -> Device:
@@ -37,13 +47,12 @@ def profile_device(profile: Profile, name: str | None = None) -> Device:
             cure="`iccgen inspect` and `iccgen lookup` still read the profile.",
         )
     check_profile(profile)
-    printer = profile.device_class == "prtr" or profile.space.startswith("CMY")
     return Device(
         name or profile_description(profile) or PurePath(profile.name).stem,
         profile.space,
-        "printer" if printer else "display",
+        "printer" if _is_printer(profile) else "display",
         profile_pipeline(profile),
-        media_white(profile) if printer else native_white(profile),
+        stated_white(profile),
         exact_inverse=None if table_tag(profile) else read_shaper(profile).exact_inverse,
     )
 

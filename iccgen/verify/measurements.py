@@ -11,18 +11,13 @@ from iccgen.charts.embedded import embedded_chart
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
 from iccgen.icc.profile import Profile
-from iccgen.icc.transform import media_white, native_white, profile_pipeline
+from iccgen.icc.transform import media_white, profile_pipeline
 from iccgen.models.loading import LoadedDevice
+from iccgen.models.profiled import stated_white
 from iccgen.verify import limits
 from iccgen.verify.result import Check, Statistics
 
 _WORST_PERCENTILE = 99
-
-
-def stated_white(profile: Profile) -> Array:
-    """A printer's paper, or a display's own white at Y = 1."""
-    is_printer = profile.device_class == "prtr" or profile.space.startswith("CMY")
-    return media_white(profile) if is_printer else native_white(profile)
 
 
 def _errors(forward: Transform, white: Array, chart: Chart, misread: Sequence[int]) -> Array:
