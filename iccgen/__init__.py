@@ -19,6 +19,11 @@ if TYPE_CHECKING:
     from iccgen.checking.result import Criterion as Criterion
     from iccgen.color.difference import delta_e_2000 as delta_e_2000
     from iccgen.color.statistics import Statistics as Statistics
+    from iccgen.devices.device import Device as Device
+    from iccgen.devices.fit.fitting import Fit as Fit
+    from iccgen.devices.inks.settings import InkOptions as InkOptions
+    from iccgen.devices.loading import LoadedDevice as LoadedDevice
+    from iccgen.devices.loading import open_device as open_device
     from iccgen.direct.settings import LinkSettings as LinkSettings
     from iccgen.gamut.compare import Comparison as Comparison
     from iccgen.gamut.device import device_gamut as device_gamut
@@ -48,11 +53,6 @@ if TYPE_CHECKING:
     from iccgen.lutfiles.lut import LutFile as LutFile
     from iccgen.mapping.base import Mapping as Mapping
     from iccgen.mapping.methods import make_mapping as make_mapping
-    from iccgen.models.device import Device as Device
-    from iccgen.models.fit.fitting import Fit as Fit
-    from iccgen.models.inking import InkOptions as InkOptions
-    from iccgen.models.loading import LoadedDevice as LoadedDevice
-    from iccgen.models.loading import open_device as open_device
     from iccgen.pipeline.packed import PackedEvaluator as PackedEvaluator
     from iccgen.pipeline.pipeline import Pipeline as Pipeline
     from iccgen.recipe.recipe import Recipe as Recipe
@@ -79,17 +79,17 @@ _HOMES = {
     "CheckResult": "checking.result",
     "Comparison": "gamut.compare",
     "Criterion": "checking.result",
-    "Device": "models.device",
+    "Device": "devices.device",
     "DisplayFacts": "gamut.display_facts",
-    "Fit": "models.fit.fitting",
+    "Fit": "devices.fit.fitting",
     "Gamut": "gamut.mesh",
     "GamutResult": "results.gamuts",
     "ImageInfo": "images.image",
-    "InkOptions": "models.inking",
+    "InkOptions": "devices.inks.settings",
     "InputError": "base.errors",
     "Inspection": "jobs.inspect",
     "LinkSettings": "direct.settings",
-    "LoadedDevice": "models.loading",
+    "LoadedDevice": "devices.loading",
     "LutFile": "lutfiles.lut",
     "LutResult": "results.lut",
     "Mapping": "mapping.base",
@@ -120,7 +120,7 @@ _HOMES = {
     "make_lut": "jobs.lut",
     "make_mapping": "mapping.methods",
     "measure_gamut": "jobs.gamut",
-    "open_device": "models.loading",
+    "open_device": "devices.loading",
     "open_mapping": "jobs.gamut",
     "parse_lut": "lutfiles.files",
     "patch_set": "charts.patch_sets.choose",

@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from iccgen.bake.inverse_table import InverseTable
+from iccgen.devices import loading
+from iccgen.devices.device import Device
 from iccgen.mapping.auto import mapping
-from iccgen.models import loading
-from iccgen.models.device import Device
 
 _PROBES = np.random.default_rng(0).uniform(-0.1, 1.1, (500, 4)).clip(0, 1)
 

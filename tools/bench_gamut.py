@@ -15,13 +15,13 @@ from PIL import Image
 from iccgen.base.jit import in_slices, kernel
 from iccgen.base.sampling import spread
 from iccgen.base.types import Array
+from iccgen.devices.loading import open_device
+from iccgen.devices.standard import standard_device
 from iccgen.gamut.device import device_gamut
 from iccgen.gamut.mesh import Gamut
 from iccgen.gamut.search import nearest_on_triangle
 from iccgen.gamut.tree import along, matrix_at, vector_at
 from iccgen.mapping.methods import make_mapping
-from iccgen.models.loading import open_device
-from iccgen.models.standard import standard_device
 
 PRESS = Path(__file__).resolve().parents[1] / "profiles" / "FOGRA39L.ti3"
 HEIGHT, WIDTH = 4000, 6000

@@ -11,8 +11,8 @@ import numpy as np
 
 import iccgen
 from iccgen.base.types import Array
-from iccgen.models.fit import least_squares, physical
-from iccgen.models.fit.fitting import fit_chart
+from iccgen.devices.fit import least_squares, physical
+from iccgen.devices.fit.fitting import fit_chart
 
 _IMPORT = (
     "import time, iccgen.jobs.build; start = time.perf_counter(); "

@@ -15,7 +15,7 @@ import iccgen
 from iccgen.base.types import Array
 from iccgen.charts.formats.recognise import file_readings
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
-from iccgen.models.loading import load_update
+from iccgen.devices.loading import load_update
 
 _NOISE, _SEEDS, _INK_LIMIT = 0.15, range(3), 300
 _COUNTS = (150, 300, 450, 900)

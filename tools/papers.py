@@ -12,7 +12,7 @@ from pathlib import Path
 import papers_boundaries
 import papers_clipping
 
-from iccgen.models.loading import open_device
+from iccgen.devices.loading import open_device
 
 DISPLAYS = ("lcd-aoc-q3279", "lcd-dell-u2718q", "lcd-macbook", "lcd-thinkpad-x61")
 RGB_PRINTERS = ("inkjet-522", "inkjet-957", "inkjet-p800-glossy")

@@ -7,13 +7,13 @@ import numpy as np
 from iccgen.base.sampling import unit_lattice
 from iccgen.base.types import Array
 from iccgen.color.lab import D50, D65, lab_to_xyz, xyz_to_lab
+from iccgen.devices.loading import LoadedDevice
+from iccgen.devices.standard import standard_device
 from iccgen.gamut.boundaries import colors_gamut
 from iccgen.gamut.compare import compare
 from iccgen.gamut.device import device_gamut
 from iccgen.gamut.mesh import Gamut
 from iccgen.gamut.topology import cube_surface
-from iccgen.models.loading import LoadedDevice
-from iccgen.models.standard import standard_device
 
 DESCRIPTORS = {
     "hull": "hull",

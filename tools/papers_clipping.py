@@ -11,6 +11,8 @@ from scipy.optimize import least_squares
 from iccgen.base.sampling import lattice
 from iccgen.base.types import Array
 from iccgen.color.difference import delta_e_2000
+from iccgen.devices.device import Device
+from iccgen.devices.standard import standard_device
 from iccgen.gamut.boundaries import sampled_gamut
 from iccgen.gamut.device import device_gamut
 from iccgen.gamut.mesh import Gamut
@@ -18,8 +20,6 @@ from iccgen.mapping.formulas import Formula
 from iccgen.mapping.methods import make_mapping
 from iccgen.mapping.min_de import GLOBAL_XY, HUE_XY, at_hues
 from iccgen.mapping.radial import hue_of
-from iccgen.models.device import Device
-from iccgen.models.standard import standard_device
 
 Table = list[list[str]]
 _YEARS = {"94": Formula.SIMULATED_94, "2000": Formula.SIMULATED_2000}

@@ -5,8 +5,8 @@ from scipy.spatial.distance import cdist
 
 from iccgen.base.sampling import unit_lattice
 from iccgen.base.types import Array, Transform
+from iccgen.devices.device import Device
 from iccgen.gamut.mesh import Gamut
-from iccgen.models.device import Device
 
 _LOCAL_SIZE = 5
 

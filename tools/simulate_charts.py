@@ -15,7 +15,7 @@ from iccgen.base.types import Array
 from iccgen.charts.chart import Chart
 from iccgen.charts.patch_sets.control_strip import control_strip
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
-from iccgen.models.loading import open_device
+from iccgen.devices.loading import open_device
 
 PROFILES = Path(__file__).resolve().parents[1] / "profiles"
 DISPLAY_WHITE = np.array([0.951, 1.0, 1.079])

@@ -12,6 +12,8 @@ from iccgen.bake.profile import ProfileText, assemble_profile, plan_tables
 from iccgen.base.files import read_named
 from iccgen.base.types import Progress
 from iccgen.color.spaces import STANDARD_SPACES
+from iccgen.devices.loading import LoadedDevice, load_profile, open_device, with_inking
+from iccgen.devices.standard import standard_device
 from iccgen.direct.intents import is_matrix_trc
 from iccgen.direct.link import Link
 from iccgen.direct.settings import LinkSettings, ProfileSettings
@@ -22,8 +24,6 @@ from iccgen.icc.profile import profile_bytes
 from iccgen.images.colors import image_profile
 from iccgen.images.image import Image
 from iccgen.mapping.spec import parse_spec
-from iccgen.models.loading import LoadedDevice, load_profile, open_device, with_inking
-from iccgen.models.standard import standard_device
 from iccgen.pipeline.pipeline import Pipeline
 
 _RGB_GRID = 65

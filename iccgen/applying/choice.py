@@ -14,14 +14,14 @@ from iccgen.base.files import read_named
 from iccgen.base.options import UNNAMED_MAPPING, check_choice
 from iccgen.base.types import Intent, Progress
 from iccgen.charts.options import ChartOptions
+from iccgen.devices.inks.settings import InkOptions
 from iccgen.icc.conversion import can_be_destination
 from iccgen.icc.profile import INTENTS, Profile, is_profile, parse_profile
 from iccgen.icc.transform import check_profile
 from iccgen.images.image import Image
-from iccgen.models.inking import InkOptions
 
 if TYPE_CHECKING:
-    from iccgen.models.loading import DeviceLike, LoadedDevice
+    from iccgen.devices.loading import DeviceLike, LoadedDevice
 
 
 def _profile_file(item: "DeviceLike") -> tuple[Profile, bytes] | None:
@@ -67,7 +67,7 @@ class Request:
 
     def open(self, item: "DeviceLike", *, is_destination: bool) -> "LoadedDevice":
         """The options for charts and inks apply to the destination alone."""
-        from iccgen.models.loading import open_device
+        from iccgen.devices.loading import open_device
 
         options, ink = (self.chart_options, self.ink) if is_destination else (None, None)
         loaded = open_device(item, options, ink=ink, force=self.force, progress=self.progress)
@@ -87,7 +87,7 @@ class Request:
         if self.names_mapping or self.ink != InkOptions():
             return None
         if not isinstance(item, str | os.PathLike | bytes):
-            from iccgen.models.loading import LoadedDevice
+            from iccgen.devices.loading import LoadedDevice
 
             if not isinstance(item, LoadedDevice) or not item.profile:
                 return None

@@ -12,13 +12,13 @@ from iccgen.base.sampling import unit_lattice
 from iccgen.base.types import Array
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import D50, lab_to_xyz, scale_black, xyz_to_lab
+from iccgen.devices.device import Device
+from iccgen.devices.standard import standard_device
 from iccgen.gamut.device import device_gamut
 from iccgen.icc.profile import parse_profile
 from iccgen.icc.transform import profile_pipeline
 from iccgen.images.convert import Overlay
 from iccgen.images.image import Image
-from iccgen.models.device import Device
-from iccgen.models.standard import standard_device
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid
 

@@ -10,13 +10,13 @@ from iccgen.base.sampling import spread_to_edges
 from iccgen.base.types import Array, Transform
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
+from iccgen.devices.device import Device
+from iccgen.devices.inverse.sampled import sample_forward
 from iccgen.icc.encoding import LAB_OFFSET, LAB_RANGE, XYZ_RANGE
 from iccgen.icc.profile import Profile
 from iccgen.icc.tags.curves import MAX_TABLE_ENTRIES
 from iccgen.icc.tags.lut import decode_lut
 from iccgen.icc.transform import table_tag, tag_pipeline
-from iccgen.models.device import Device
-from iccgen.models.sampled import sample_forward
 from iccgen.pipeline.curves import curve_values
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import IDENTITY, Curves, Grid, Matrix, ParametricCurve, SampledCurve

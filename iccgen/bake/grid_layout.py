@@ -9,10 +9,10 @@ from iccgen.base.sampling import unit_lattice
 from iccgen.base.types import Array
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
 from iccgen.color.spaces import STANDARD_SPACES
+from iccgen.devices.device import Device
+from iccgen.devices.primaries import display_primaries
 from iccgen.gamut.mesh import Gamut
 from iccgen.icc.encoding import LAB_OFFSET, LAB_RANGE, XYZ_RANGE
-from iccgen.models.device import Device
-from iccgen.models.primaries import display_primaries
 from iccgen.pipeline.stages import IDENTITY, Curves, Matrix, ParametricCurve, SampledCurve, Stage
 
 CURVE_POINTS = np.linspace(0, 1, 16 * 255 + 1)

@@ -8,6 +8,8 @@ from iccgen.bake.profile import HEADER_VERSIONS, ProfileText, white_tags
 from iccgen.base.sampling import unit_lattice
 from iccgen.base.types import Array
 from iccgen.color.lab import D50, compress, expand, scale_black
+from iccgen.devices.input.model import InputModel
+from iccgen.devices.loading import LoadedDevice
 from iccgen.direct.settings import ProfileSettings
 from iccgen.icc.black import pcs_black
 from iccgen.icc.encoding import XYZ_RANGE
@@ -15,8 +17,6 @@ from iccgen.icc.profile import Profile
 from iccgen.icc.tags.curves import MAX_TABLE_ENTRIES, encode_curve
 from iccgen.icc.tags.lut import encode_lut
 from iccgen.icc.tags.numbers import CAMERA_TECHNOLOGY, encode_xyz
-from iccgen.models.input.model import InputModel
-from iccgen.models.loading import LoadedDevice
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Curve, Curves, Matrix, ParametricCurve, SampledCurve
 

@@ -18,7 +18,7 @@ from iccgen.bake.ramps import RAMP_LENGTH, Ramps, add_bending_gradient
 from iccgen.bake.samples import Samples, add_error_gradient, interpolate, scatter_metrics
 from iccgen.base.jit import kernel
 from iccgen.base.types import Array
-from iccgen.models.ink_limits import InkLimits
+from iccgen.devices.inks.limits import InkLimits
 
 
 class _Tuning(NamedTuple):

@@ -8,10 +8,10 @@ import numpy as np
 from iccgen.bake.grid_layout import CURVE_POINTS, encode_light
 from iccgen.base.types import Array
 from iccgen.color.lab import lab_to_xyz
-from iccgen.models.conditioning import smoother
-from iccgen.models.device import Device
-from iccgen.models.linearisation import UNCHANGED, Linearisation, through_curves
-from iccgen.models.primaries import display_primaries
+from iccgen.devices.device import Device
+from iccgen.devices.inverse.conditioning import smoother
+from iccgen.devices.linearisation import UNCHANGED, Linearisation, through_curves
+from iccgen.devices.primaries import display_primaries
 from iccgen.pipeline.stages import Curves, SampledCurve
 
 OVERHANG = 0.25

@@ -16,6 +16,7 @@ from iccgen.bake.inverse_table import InverseTable
 from iccgen.base.jit import in_threads
 from iccgen.base.types import Transform
 from iccgen.color.lab import D50, bradford_matrix, lab_to_xyz
+from iccgen.devices.loading import LoadedDevice
 from iccgen.direct.intents import perceptual_colours, table_renderings
 from iccgen.direct.matrix_trc import shaper_tags
 from iccgen.direct.settings import ProfileSettings, check_grid
@@ -26,7 +27,6 @@ from iccgen.icc.tags.lut import encode_lut
 from iccgen.icc.tags.mhc2 import Mhc2, encode_mhc2
 from iccgen.icc.tags.numbers import encode_matrix, encode_xyz
 from iccgen.icc.tags.text import encode_copyright, encode_description
-from iccgen.models.loading import LoadedDevice
 
 HEADER_VERSIONS = {4: (4, 2), 2: (2, 4)}
 """Ghostscript rewrites any profile above 4.2 that it puts in a PDF."""

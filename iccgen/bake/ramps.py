@@ -15,7 +15,7 @@ from iccgen.base.jit import inner, kernel
 from iccgen.base.quads import Quad, above, below, load, maximum, minimum, store
 from iccgen.base.sampling import spread
 from iccgen.base.types import Array
-from iccgen.models.device import Device
+from iccgen.devices.device import Device
 
 RAMP_LENGTH = 16
 

@@ -16,9 +16,9 @@ from iccgen.color.device_types import BLACK_INK
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import lab_to_xyz, scale_black, xyz_to_lab
 from iccgen.color.metric import de2000_tensors
+from iccgen.devices.device import Device
+from iccgen.devices.standard import standard_device
 from iccgen.direct.rendering import TableRendering
-from iccgen.models.device import Device
-from iccgen.models.standard import standard_device
 
 
 class _Weights(NamedTuple):

@@ -15,10 +15,8 @@ from iccgen.charts.read import parse_chart, read_chart
 from iccgen.color.device_types import KIND_TRAITS, device_phrase
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
 from iccgen.color.spaces import STANDARD_SPACES
-from iccgen.direct.signal import named_curve
-from iccgen.icc.profile import is_profile, parse_profile
-from iccgen.models.device import Device
-from iccgen.models.loading import (
+from iccgen.devices.device import Device
+from iccgen.devices.loading import (
     DeviceLike,
     LoadedDevice,
     load_chart,
@@ -26,7 +24,9 @@ from iccgen.models.loading import (
     open_device,
     read_device_file,
 )
-from iccgen.models.standard import standard_device
+from iccgen.devices.standard import standard_device
+from iccgen.direct.signal import named_curve
+from iccgen.icc.profile import is_profile, parse_profile
 
 _SAME_VALUE = 0.003
 """Wide enough for one file in percent and another in 8 bits."""

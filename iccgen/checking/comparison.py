@@ -14,7 +14,7 @@ from iccgen.checking.prints import print_figures
 from iccgen.checking.result import CheckResult
 from iccgen.checking.standards import Standard
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
-from iccgen.models.loading import condition_warnings
+from iccgen.devices.loading import condition_warnings
 
 
 def _paper_relative(pairs: Pairs) -> Pairs:

@@ -3,7 +3,7 @@
 import argparse
 
 from iccgen.cli.parser import percent
-from iccgen.models.inking import BLACK_PRESETS, DEFAULT_INK_LIMIT
+from iccgen.devices.inks.settings import BLACK_PRESETS, DEFAULT_INK_LIMIT
 
 
 def add_ink_options(parser: argparse.ArgumentParser) -> None:

@@ -10,13 +10,13 @@ from iccgen.base.types import Array
 from iccgen.color.device_types import device_phrase
 from iccgen.color.lab import bradford_matrix, xyz_to_lab
 from iccgen.color.spaces import STANDARD_SPACES
+from iccgen.devices.correction import Correction, emitted
+from iccgen.devices.device import Device
+from iccgen.devices.inverse.conditioning import smoother
+from iccgen.devices.loading import LoadedDevice
+from iccgen.devices.primaries import display_primaries
 from iccgen.direct.settings import ProfileSettings
 from iccgen.direct.signal import named_curve, named_white
-from iccgen.models.conditioning import smoother
-from iccgen.models.correction import Correction, emitted
-from iccgen.models.device import Device
-from iccgen.models.loading import LoadedDevice
-from iccgen.models.primaries import display_primaries
 
 LEVELS = np.linspace(0, 1, 256)
 """Windows and most loaders want curves of exactly this length."""

@@ -8,13 +8,13 @@ import numpy as np
 from iccgen.base.jit import in_threads
 from iccgen.base.types import Array, Intent, Transform
 from iccgen.color.lab import lab_to_xyz, scale_black
+from iccgen.devices.loading import LoadedDevice
 from iccgen.direct.rendering import Rendering, TableRendering
 from iccgen.direct.settings import ProfileSettings
 from iccgen.gamut.mesh import Gamut
 from iccgen.icc.black import pcs_black
 from iccgen.mapping.auto.mapping import shared_clip
 from iccgen.mapping.black_point import BlackTint
-from iccgen.models.loading import LoadedDevice
 
 
 def is_matrix_trc(loaded: LoadedDevice) -> bool:

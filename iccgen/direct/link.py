@@ -7,6 +7,9 @@ from iccgen.base.jit import in_slices
 from iccgen.base.types import Array, Intent, Transform
 from iccgen.color.device_types import BLACK_INK
 from iccgen.color.lab import D50, lab_to_xyz, scale_black, xyz_to_lab
+from iccgen.devices.identity import identity
+from iccgen.devices.loading import LoadedDevice
+from iccgen.devices.standard import standard_device
 from iccgen.direct.pure_inks import PureInks
 from iccgen.direct.rendering import Rendering
 from iccgen.direct.settings import LinkSettings
@@ -14,9 +17,6 @@ from iccgen.direct.signal import SignalRange, named_curve, with_white
 from iccgen.gamut.device import device_gamut
 from iccgen.gamut.mesh import Gamut
 from iccgen.icc.profile import INTENTS
-from iccgen.models.essentials import identity
-from iccgen.models.loading import LoadedDevice
-from iccgen.models.standard import standard_device
 from iccgen.pipeline.curves import through_curves
 
 _INTENTS: dict[str, Intent] = {intent: intent for intent in INTENTS}

@@ -5,11 +5,11 @@ import numpy as np
 from iccgen.base.types import Array
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
 from iccgen.color.metric import de2000_tensors
+from iccgen.devices.device import Device
+from iccgen.devices.loading import LoadedDevice
+from iccgen.devices.primaries import display_primaries
 from iccgen.icc.tags.curves import encode_curve
 from iccgen.icc.tags.numbers import encode_xyz
-from iccgen.models.device import Device
-from iccgen.models.loading import LoadedDevice
-from iccgen.models.primaries import display_primaries
 from iccgen.pipeline.stages import SampledCurve
 
 _LEVELS = np.linspace(0, 1, 1024)

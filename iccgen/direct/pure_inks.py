@@ -8,8 +8,8 @@ from iccgen.base.types import Array, Transform
 from iccgen.color.device_types import BLACK_INK
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.metric import de2000_tensors
-from iccgen.models.device import Device
-from iccgen.models.sampled import BLACK_PULL
+from iccgen.devices.device import Device
+from iccgen.devices.inverse.sampled import BLACK_PULL
 
 _LEVELS = np.linspace(0, 1, 257)
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from iccgen.base.types import Array, Intent
 from iccgen.color.lab import lab_to_xyz, scale_black
+from iccgen.devices.inverse.sampled import Solution
 from iccgen.gamut.mesh import Gamut
 from iccgen.mapping.methods import intent_mapping
-from iccgen.models.sampled import Solution
 
 
 class Rendering:

@@ -10,7 +10,7 @@ from iccgen.base.types import Array
 from iccgen.color.lab import bradford_matrix, lab_to_xyz, xyz_to_lab
 from iccgen.color.spaces import SRGB_TRANSFER, RgbSpace, Transfer, bt1886, xy_to_xyz
 from iccgen.color.whites import white_of_temperature
-from iccgen.models.device import Device
+from iccgen.devices.device import Device
 
 _WHITES = {"d65": (0.3127, 0.3290), "d50": (0.3457, 0.3585)}
 

@@ -8,6 +8,7 @@ import numpy as np
 from iccgen.base.options import Option, Request, Settings, number
 from iccgen.base.sampling import unit_lattice
 from iccgen.base.types import Array
+from iccgen.devices.device import Device
 from iccgen.gamut.alpha import alpha_shape
 from iccgen.gamut.device import device_gamut
 from iccgen.gamut.hulls import convex_hull, is_flat, modified_hull
@@ -21,7 +22,6 @@ from iccgen.gamut.shells import (
 )
 from iccgen.gamut.smoothed import smoothed_boundary
 from iccgen.gamut.topology import Mesh, cube_surface
-from iccgen.models.device import Device
 
 FACES = "faces"
 """The method for devices, which follows their own limits and needs no cloud of colours."""

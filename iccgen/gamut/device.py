@@ -3,6 +3,7 @@
 import numpy as np
 
 from iccgen.base.sampling import unit_lattice
+from iccgen.devices.device import Device
 from iccgen.gamut.envelope import chord_distance, outer_envelope
 from iccgen.gamut.hulls import THINNEST
 from iccgen.gamut.inks import ink_edges, ink_sheets
@@ -15,7 +16,6 @@ from iccgen.gamut.topology import (
     split_triangles,
     unique_edges,
 )
-from iccgen.models.device import Device
 
 _TOLERANCE = 0.04
 _ROUNDS = 5

@@ -8,11 +8,11 @@ from iccgen.base.sampling import spread
 from iccgen.color.lab import lab_to_xyz
 from iccgen.color.spaces import STANDARD_SPACES
 from iccgen.color.whites import correlated_temperature
+from iccgen.devices.device import Device
+from iccgen.devices.loading import LoadedDevice
+from iccgen.devices.standard import standard_device
 from iccgen.gamut.device import device_gamut
 from iccgen.gamut.mesh import Gamut
-from iccgen.models.device import Device
-from iccgen.models.loading import LoadedDevice
-from iccgen.models.standard import standard_device
 
 _SPACES = ("srgb", "display-p3", "adobe-rgb", "rec2020")
 _SAMPLES = 8000

@@ -12,8 +12,8 @@ import numpy as np
 from iccgen.base.errors import InputError
 from iccgen.base.types import PathLike
 from iccgen.color.spaces import SRGB_TRANSFER
+from iccgen.devices.standard import standard_device
 from iccgen.gamut.mesh import Gamut
-from iccgen.models.standard import standard_device
 
 _FLOAT, _UNSIGNED, _VERTEX_DATA, _INDEX_DATA = 5126, 5125, 34962, 34963  # glTF's names for them
 

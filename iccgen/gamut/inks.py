@@ -10,8 +10,8 @@ from itertools import combinations
 import numpy as np
 
 from iccgen.base.types import Array
+from iccgen.devices.inks.settings import Inking
 from iccgen.gamut.topology import Mesh, grid_triangles
-from iccgen.models.inking import Inking
 
 _EDGE_STEPS = 100
 

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from iccgen.base.jit import as_rows
 from iccgen.base.types import Array, Transform
+from iccgen.devices.device import Device
 from iccgen.gamut.columns import Columns, build_columns, contains_points
 from iccgen.gamut.search import nearest_points, ray_crossings
 from iccgen.gamut.tree import Tree, build_tree
-from iccgen.models.device import Device
 
 
 def signed_volume(vertices: Array, triangles: Array) -> float:

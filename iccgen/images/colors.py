@@ -16,7 +16,7 @@ from iccgen.icc.transform import profile_pipeline
 from iccgen.images.image import Image
 
 if TYPE_CHECKING:
-    from iccgen.models.device import Device
+    from iccgen.devices.device import Device
 
 _SAME_SPACE = 0.5
 """A mean ΔE76. Copies of one space's profile differ by far less."""
@@ -45,8 +45,8 @@ def image_profile(image: Image) -> Profile:
 
 
 def image_device(image: Image) -> "Device":
-    from iccgen.models.profiled import profile_device  # a LUT alone needs no models
-    from iccgen.models.standard import standard_device
+    from iccgen.devices.profiled import profile_device  # a LUT alone needs no models
+    from iccgen.devices.standard import standard_device
 
     profile = image_profile(image)
     if not image.info.profile:  # a profile's numbers are rounded, and a standard space's are not

@@ -17,6 +17,8 @@ from iccgen.base.options import UNNAMED_MAPPING, check_choice
 from iccgen.base.types import FileLike, PathLike, Progress, silent
 from iccgen.charts.options import ChartKeywords, ChartOptions, files_named, with_chart_keywords
 from iccgen.color.spaces import STANDARD_SPACES
+from iccgen.devices.inks.settings import InkKeywords, InkOptions, with_ink_keywords
+from iccgen.devices.keywords import DeviceKeywords
 from iccgen.icc.describe import profile_description
 from iccgen.icc.embedding import is_dim_in_chromium
 from iccgen.icc.profile import parse_profile
@@ -26,11 +28,9 @@ from iccgen.images.image import Image, ImageInfo
 from iccgen.images.metadata import Metadata
 from iccgen.images.read import read_image
 from iccgen.images.write import check_fits, output_format, usual_suffix, write_image
-from iccgen.models.inking import InkKeywords, InkOptions, with_ink_keywords
-from iccgen.models.keywords import DeviceKeywords
 
 if TYPE_CHECKING:
-    from iccgen.models.loading import DeviceLike
+    from iccgen.devices.loading import DeviceLike
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,17 @@ from iccgen.base.types import PathLike, Progress, silent
 from iccgen.charts.formats.write import calibration_to_cal
 from iccgen.charts.options import ChartKeywords, ChartOptions, files_named, with_chart_keywords
 from iccgen.checking.aims import Aims, read_readings
+from iccgen.devices.diagnosis import diagnose
+from iccgen.devices.inks.settings import InkKeywords, InkOptions, with_ink_keywords
+from iccgen.devices.keywords import DeviceKeywords
+from iccgen.devices.loading import (
+    DeviceLike,
+    LoadedDevice,
+    load_profile,
+    load_update,
+    open_device,
+    with_inking,
+)
 from iccgen.direct.calibration import calibrated
 from iccgen.direct.link import Link, check_destination
 from iccgen.direct.settings import LinkSettings, ProfileSettings
@@ -23,17 +34,6 @@ from iccgen.jobs.build_input import build_input
 from iccgen.jobs.link import baked_link
 from iccgen.jobs.reporting import reported
 from iccgen.lutfiles.files import LUT_FORMATS
-from iccgen.models.diagnosis import diagnose
-from iccgen.models.inking import InkKeywords, InkOptions, with_ink_keywords
-from iccgen.models.keywords import DeviceKeywords
-from iccgen.models.loading import (
-    DeviceLike,
-    LoadedDevice,
-    load_profile,
-    load_update,
-    open_device,
-    with_inking,
-)
 from iccgen.recipe.inputs import reference_to, with_recipe
 from iccgen.recipe.recipe import Recipe
 from iccgen.results.file import Result

@@ -9,9 +9,9 @@ from iccgen.bake.profile import ProfileText
 from iccgen.base.errors import InputError
 from iccgen.base.files import IN_MEMORY, write_files
 from iccgen.base.types import PathLike, Progress
+from iccgen.devices.loading import LoadedDevice, open_device
 from iccgen.direct.settings import ProfileSettings
 from iccgen.icc.profile import parse_profile, profile_bytes
-from iccgen.models.loading import LoadedDevice, open_device
 from iccgen.recipe.inputs import reference_to, with_recipe
 from iccgen.recipe.recipe import Recipe
 from iccgen.results.file import Result

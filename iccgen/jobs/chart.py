@@ -14,11 +14,11 @@ from iccgen.charts.options import PATCH_FORMATS
 from iccgen.charts.patch_sets.choose import patch_grid, patch_set, target_space
 from iccgen.charts.patch_sets.control_strip import control_strip as strip_patches
 from iccgen.charts.patch_sets.files import patches_to_cgats, patches_to_csv, patches_to_ti1
-from iccgen.models.fit.chart_faults import FEWEST_PATCHES
-from iccgen.models.inking import DEFAULT_INK_LIMIT
+from iccgen.devices.fit.chart_faults import FEWEST_PATCHES
+from iccgen.devices.inks.settings import DEFAULT_INK_LIMIT
 
 if TYPE_CHECKING:
-    from iccgen.models.loading import DeviceLike
+    from iccgen.devices.loading import DeviceLike
 
 _SUFFIXES = {".ti1": "ti1", ".txt": "cgats", ".cgats": "cgats", ".csv": "csv"}
 

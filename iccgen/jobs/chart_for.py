@@ -5,8 +5,8 @@ from iccgen.base.options import check_choice
 from iccgen.base.types import Array, Progress
 from iccgen.charts.patch_sets.choose import checked_limit, target_space
 from iccgen.color.device_types import device_phrase
-from iccgen.models.loading import DeviceLike, open_device
-from iccgen.models.update.design import patches_for_gaps, patches_for_update
+from iccgen.devices.loading import DeviceLike, open_device
+from iccgen.devices.update.design import patches_for_gaps, patches_for_update
 
 _USUAL_PATCHES = {"update": 50, "extend": 200}
 _FEWEST, _MOST_FOR_UPDATE = 12, 80

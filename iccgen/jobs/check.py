@@ -16,7 +16,7 @@ from iccgen.checking.aims import Aims, read_readings
 from iccgen.checking.comparison import compare
 from iccgen.checking.result import CheckResult
 from iccgen.checking.standards import open_standard
-from iccgen.models.loading import DeviceLike, LoadedDevice
+from iccgen.devices.loading import DeviceLike, LoadedDevice
 
 
 def write_check(result: CheckResult, report: PathLike | None, csv: PathLike | None) -> None:

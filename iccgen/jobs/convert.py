@@ -14,11 +14,11 @@ from iccgen.base.options import UNNAMED_MAPPING
 from iccgen.base.scales import check_unit_scale
 from iccgen.base.types import Array, FileLike, Progress, silent
 from iccgen.charts.options import ChartKeywords, with_chart_keywords
+from iccgen.devices.inks.settings import InkKeywords, with_ink_keywords
+from iccgen.devices.keywords import DeviceKeywords
+from iccgen.devices.loading import DeviceLike
 from iccgen.images.colors import widened
 from iccgen.images.image import Image, ImageInfo
-from iccgen.models.inking import InkKeywords, with_ink_keywords
-from iccgen.models.keywords import DeviceKeywords
-from iccgen.models.loading import DeviceLike
 from iccgen.pipeline.packed import PackedEvaluator
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.pixels import PixelConverter

@@ -16,6 +16,9 @@ from iccgen.charts.options import ChartKeywords, ChartOptions, files_named, with
 from iccgen.charts.read import read_chart
 from iccgen.color.lab import xyz_to_lab
 from iccgen.color.spaces import STANDARD_SPACES
+from iccgen.devices.inks.settings import InkKeywords, InkOptions, with_ink_keywords
+from iccgen.devices.keywords import DeviceKeywords
+from iccgen.devices.loading import DeviceLike, open_device
 from iccgen.gamut.boundaries import FACES, FOR_COLORS, colors_gamut, read_method, sampled_gamut
 from iccgen.gamut.compare import compare
 from iccgen.gamut.export import mesh_encoder
@@ -27,9 +30,6 @@ from iccgen.images.read import is_image
 from iccgen.mapping.base import Mapping
 from iccgen.mapping.methods import make_mapping
 from iccgen.mapping.spec import check_spec
-from iccgen.models.inking import InkKeywords, InkOptions, with_ink_keywords
-from iccgen.models.keywords import DeviceKeywords
-from iccgen.models.loading import DeviceLike, open_device
 from iccgen.results.gamuts import GamutResult, NamedGamut, Outline
 
 GamutLike: TypeAlias = DeviceLike | Image

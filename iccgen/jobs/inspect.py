@@ -14,6 +14,8 @@ from iccgen.charts.chart import Chart
 from iccgen.charts.options import ChartKeywords, ChartOptions, with_chart_keywords
 from iccgen.charts.read import parse_chart
 from iccgen.color.lab import xyz_to_lab
+from iccgen.devices.loading import LoadedDevice, load_profile
+from iccgen.devices.profiled import profile_ink_limit
 from iccgen.gamut.display_facts import display_facts
 from iccgen.icc.describe import profile_summary
 from iccgen.icc.notes import RECIPE_NOTE, read_note
@@ -22,8 +24,6 @@ from iccgen.icc.transform import media_white, native_white
 from iccgen.images.read import is_image
 from iccgen.lutfiles.files import parse_lut
 from iccgen.lutfiles.recognise import is_lut, lut_format
-from iccgen.models.loading import LoadedDevice, load_profile
-from iccgen.models.profiled import profile_ink_limit
 from iccgen.pipeline.describe import describe_pipeline
 from iccgen.recipe.recipe import (
     RECIPE_COMMENT,

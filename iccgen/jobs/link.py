@@ -12,6 +12,10 @@ from iccgen.base.files import IN_MEMORY, as_paths, check_outputs, format_for, wr
 from iccgen.base.keywords import given, lists_keywords
 from iccgen.base.types import PathLike, Progress, silent
 from iccgen.charts.options import ChartKeywords, ChartOptions, files_named, with_chart_keywords
+from iccgen.devices.diagnosis import diagnose
+from iccgen.devices.inks.settings import InkKeywords, InkOptions, with_ink_keywords
+from iccgen.devices.keywords import DeviceKeywords
+from iccgen.devices.loading import DeviceLike, LoadedDevice, open_device
 from iccgen.direct.link import Link
 from iccgen.direct.settings import LinkKeywords, LinkSettings
 from iccgen.gamut.mesh import Gamut
@@ -20,10 +24,6 @@ from iccgen.icc.transform import profile_pipeline
 from iccgen.jobs.reporting import reported
 from iccgen.lutfiles.files import LUT_FORMATS, format_warnings, lut_bytes, parse_lut
 from iccgen.lutfiles.lut import LutFile
-from iccgen.models.diagnosis import diagnose
-from iccgen.models.inking import InkKeywords, InkOptions, with_ink_keywords
-from iccgen.models.keywords import DeviceKeywords
-from iccgen.models.loading import DeviceLike, LoadedDevice, open_device
 from iccgen.recipe.inputs import reference_to, with_recipe
 from iccgen.recipe.recipe import Recipe, Reference
 from iccgen.results.file import Result

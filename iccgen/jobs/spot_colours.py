@@ -21,10 +21,10 @@ from iccgen.charts.table import parse_number
 from iccgen.color.device_types import COLOUR_SPACES
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
+from iccgen.devices.loading import load_profile, with_inking
 from iccgen.gamut.device import device_gamut
 from iccgen.icc.profile import Profile, parse_profile
 from iccgen.icc.transform import media_white, profile_pipeline
-from iccgen.models.loading import load_profile, with_inking
 
 _IN_GAMUT = 0.5
 """In ΔE00 from the nearest colour that the device has."""

@@ -16,6 +16,7 @@ from iccgen.charts.options import ChartKeywords, ChartOptions, files_named, with
 from iccgen.checking.aims import Aims, read_readings
 from iccgen.checking.comparison import compare
 from iccgen.checking.standards import VERIFY
+from iccgen.devices.loading import DeviceLike, LoadedDevice, load_profile, open_device, with_inking
 from iccgen.direct.calibration import calibrated
 from iccgen.direct.link import Link, check_destination
 from iccgen.direct.settings import LinkSettings, ProfileSettings
@@ -27,7 +28,6 @@ from iccgen.jobs.link import open_images
 from iccgen.jobs.reporting import reported
 from iccgen.lutfiles.files import not_a_lut, parse_lut
 from iccgen.lutfiles.recognise import lut_format
-from iccgen.models.loading import DeviceLike, LoadedDevice, load_profile, open_device, with_inking
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.recipe.inputs import carried_input, reference_to
 from iccgen.recipe.recipe import Recipe, Reference, parse_recipe, recipe_in_comments

@@ -9,8 +9,8 @@ from iccgen.base.errors import InputError
 from iccgen.base.jit import as_rows
 from iccgen.base.types import Array
 from iccgen.color.metric import de2000_tensors
+from iccgen.devices.inverse.sampled import Solution
 from iccgen.gamut.mesh import Gamut
-from iccgen.models.sampled import Solution
 
 _FARTHEST = 1e4  # beyond any colour, and small enough that no power of it overflows
 _MESH_SLACK = 0.15

@@ -3,12 +3,12 @@
 from functools import partial
 
 from iccgen.base.types import Array, Intent
+from iccgen.devices.inverse.sampled import Solution
 from iccgen.gamut.mesh import Gamut
 from iccgen.mapping.base import Mapping
 from iccgen.mapping.black_point import BlackPointMapping
 from iccgen.mapping.spec import parse_spec
 from iccgen.mapping.warps import InSpace, Maker
-from iccgen.models.sampled import Solution
 
 
 def make_mapping(

@@ -11,12 +11,8 @@ from iccgen.base.limits import MAX_UNZIPPED_BYTES
 from iccgen.charts.formats.write import chart_to_cgats
 from iccgen.charts.read import parse_chart
 from iccgen.color.spaces import STANDARD_SPACES
-from iccgen.icc.notes import RECIPE_NOTE, read_note, with_note
-from iccgen.icc.profile import Profile
-from iccgen.icc.tags.text import decode_text, encode_text
-from iccgen.icc.transform import TABLE_TAGS
-from iccgen.models.essentials import essentials, identity, restored_profile
-from iccgen.models.loading import (
+from iccgen.devices.identity import essentials, identity, restored_profile
+from iccgen.devices.loading import (
     LoadedDevice,
     load_chart,
     load_profile,
@@ -24,6 +20,10 @@ from iccgen.models.loading import (
     open_device,
     with_inking,
 )
+from iccgen.icc.notes import RECIPE_NOTE, read_note, with_note
+from iccgen.icc.profile import Profile
+from iccgen.icc.tags.text import decode_text, encode_text
+from iccgen.icc.transform import TABLE_TAGS
 from iccgen.recipe.recipe import Recipe, Reference, parse_recipe
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from iccgen.base.sampling import spread_to_edges
 from iccgen.base.types import Array
-from iccgen.models.device import Device
-from iccgen.models.fit.fitting import Fit
+from iccgen.devices.device import Device
+from iccgen.devices.fit.fitting import Fit
 
 SPARSE_ERROR = 1.0
 """Patches that are predicted worse than this ΔE00 are too far apart, or too noisy."""

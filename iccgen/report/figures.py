@@ -9,8 +9,8 @@ import numpy as np
 
 from iccgen.base.types import Array
 from iccgen.color.device_types import colour_space
+from iccgen.devices.fit.fitting import Fit
 from iccgen.gamut.mesh import Gamut
-from iccgen.models.fit.fitting import Fit
 from iccgen.report.chart_gaps import Gap
 from iccgen.report.gamut_views import Slice, cage, light_surface
 from iccgen.report.ramps import Greys

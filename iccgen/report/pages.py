@@ -10,8 +10,8 @@ from plotly.offline import get_plotlyjs
 from iccgen.base.files import write_files
 from iccgen.base.types import PathLike, Transform
 from iccgen.charts.options import DEFAULT_PATCHES
+from iccgen.devices.loading import LoadedDevice
 from iccgen.gamut.mesh import Gamut
-from iccgen.models.loading import LoadedDevice
 from iccgen.report import figures, ramps
 from iccgen.report.chart_gaps import SPARSE_ERROR, chart_gaps
 from iccgen.report.check_page import check_section

@@ -8,11 +8,11 @@ from iccgen.base.types import Array, Intent, Transform
 from iccgen.color.device_types import colour_space
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import lab_to_xyz, scale_black
+from iccgen.devices.device import Device
+from iccgen.devices.standard import standard_device
 from iccgen.direct.rendering import Rendering
 from iccgen.icc.black import profile_pcs_black
 from iccgen.icc.transform import profile_pipeline
-from iccgen.models.device import Device
-from iccgen.models.standard import standard_device
 from iccgen.results.file import Result
 from iccgen.verify.checks import has_inverse
 

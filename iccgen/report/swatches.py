@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 
 from iccgen.base.types import Array
-from iccgen.models.standard import standard_device
+from iccgen.devices.standard import standard_device
 
 _SRGB = standard_device("srgb")
 

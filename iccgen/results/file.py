@@ -5,11 +5,11 @@ from functools import cached_property
 from pathlib import Path
 
 from iccgen.checking.result import CheckResult
+from iccgen.devices.loading import LoadedDevice
 from iccgen.direct.link import Link
 from iccgen.gamut.display_facts import DisplayFacts, display_facts
 from iccgen.gamut.mesh import Gamut
 from iccgen.icc.profile import Profile
-from iccgen.models.loading import LoadedDevice
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.recipe.recipe import Recipe
 from iccgen.verify.result import Statistics, Verdict, Verification

@@ -8,9 +8,9 @@ import numpy as np
 from iccgen.base.types import Array
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import D50, compress, xyz_to_lab
-from iccgen.models.input.curves import USUAL_ENCODINGS
-from iccgen.models.input.fitting import best_matrix_model
-from iccgen.models.input.matrix import MatrixModel
+from iccgen.devices.input.curves import USUAL_ENCODINGS
+from iccgen.devices.input.fitting import best_matrix_model
+from iccgen.devices.input.matrix import MatrixModel
 from iccgen.targets.reference import Target
 from iccgen.targets.sampling import Samples
 

@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from iccgen.base.errors import InputError
 from iccgen.base.types import Array
-from iccgen.models.input.faults import NEGATIVE, NEGATIVE_CURE, is_negative
+from iccgen.devices.input.faults import NEGATIVE, NEGATIVE_CURE, is_negative
 from iccgen.targets.judging import Judgement, judge
 from iccgen.targets.perspective import areas, project
 from iccgen.targets.placing import Placer

@@ -10,12 +10,12 @@ from iccgen.base.types import Array, Intent
 from iccgen.color.device_types import BLACK_INK
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import lab_to_xyz, scale_black
+from iccgen.devices.device import Device
+from iccgen.devices.standard import standard_device
 from iccgen.icc.black import profile_pcs_black
 from iccgen.icc.profile import Profile, profile_id_matches
 from iccgen.icc.shaper import has_shaper
 from iccgen.icc.transform import profile_pipeline, table_tag
-from iccgen.models.device import Device
-from iccgen.models.standard import standard_device
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.verify.gradients import gradient_checks, grey_check, grey_tint_check, ramps
 from iccgen.verify.limits import INK_TOLERANCE, OURS, UNCHANGED, UNSTATED_INK, Limit, ProfileLimits

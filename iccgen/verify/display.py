@@ -6,6 +6,8 @@ from iccgen.base.types import Array, Transform
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import D50, bradford_matrix, xyz_to_lab
 from iccgen.color.spaces import STANDARD_SPACES
+from iccgen.devices.correction import Correction, emitted
+from iccgen.devices.loading import LoadedDevice
 from iccgen.direct.calibration import LEVELS, wanted_luminances, wanted_white
 from iccgen.direct.matrix_trc import shaper_tags
 from iccgen.direct.settings import ProfileSettings
@@ -14,8 +16,6 @@ from iccgen.icc.shaper import has_shaper, read_shaper
 from iccgen.icc.tags.curves import decode_vcgt
 from iccgen.icc.tags.mhc2 import Mhc2, decode_mhc2
 from iccgen.icc.transform import table_tag
-from iccgen.models.correction import Correction, emitted
-from iccgen.models.loading import LoadedDevice
 from iccgen.pipeline.curves import through_curves
 from iccgen.verify import limits
 from iccgen.verify.result import Check

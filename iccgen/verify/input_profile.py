@@ -5,12 +5,12 @@ import numpy as np
 from iccgen.base.sampling import spread
 from iccgen.base.types import Array
 from iccgen.color.lab import lab_to_xyz, scale_black, xyz_to_lab
+from iccgen.devices.input.model import InputModel
+from iccgen.devices.loading import LoadedDevice, load_profile
 from iccgen.gamut.device import folded_share
 from iccgen.icc.black import pcs_black
 from iccgen.icc.profile import Profile
 from iccgen.icc.transform import profile_pipeline, table_tag, tag_pipeline
-from iccgen.models.input.model import InputModel
-from iccgen.models.loading import LoadedDevice, load_profile
 from iccgen.verify import limits
 from iccgen.verify.gradients import grey_check
 from iccgen.verify.measurements import measurement_checks

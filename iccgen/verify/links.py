@@ -6,8 +6,8 @@ from iccgen.base.errors import InputError
 from iccgen.base.types import Array
 from iccgen.color.device_types import colour_space
 from iccgen.color.difference import delta_e_2000
+from iccgen.devices.loading import LoadedDevice
 from iccgen.direct.link import Link
-from iccgen.models.loading import LoadedDevice
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Curves, Grid
 from iccgen.verify import limits

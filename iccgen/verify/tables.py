@@ -10,12 +10,12 @@ from iccgen.base.sampling import neighbour_mean, spread
 from iccgen.base.types import Array, Transform
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import lab_to_xyz
+from iccgen.devices.device import Device
+from iccgen.devices.standard import standard_device
 from iccgen.direct.intents import perceptual_colours
 from iccgen.direct.rendering import TableRendering
 from iccgen.icc.profile import Profile
 from iccgen.icc.transform import profile_pipeline, tag_pipeline
-from iccgen.models.device import Device
-from iccgen.models.standard import standard_device
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.verify import limits
 from iccgen.verify.result import Statistics, TableError, Verification

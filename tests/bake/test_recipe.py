@@ -1,7 +1,7 @@
 """Recipes that are already in users' files must keep their meaning."""
 
+from iccgen.devices.inks.settings import BlackGeneration, Inking
 from iccgen.direct.settings import LinkSettings, ProfileSettings
-from iccgen.models.inking import BlackGeneration, Inking
 from iccgen.recipe.recipe import Recipe, Reference, parse_recipe, recipe_in_comments
 
 VERSION_1_PROFILE = """{"version":1,"kind":"profile","settings":{"perceptual":"gamma",

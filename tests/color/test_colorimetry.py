@@ -5,7 +5,7 @@ import pytest
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import D50, D65, bradford_matrix, lab_to_xyz, scale_black, xyz_to_lab
 from iccgen.color.spaces import STANDARD_SPACES, bt1886
-from iccgen.models.standard import standard_device
+from iccgen.devices.standard import standard_device
 
 RANDOM = np.random.default_rng(1)
 LAB = RANDOM.uniform([0, -120, -120], [100, 120, 120], (2, 5000, 3))

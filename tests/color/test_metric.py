@@ -4,7 +4,7 @@ import pytest
 
 from iccgen.color.lab import D50, D65, bradford_matrix, lab_to_xyz
 from iccgen.color.metric import de2000_tensors, perceived_hues
-from iccgen.models.standard import standard_device
+from iccgen.devices.standard import standard_device
 
 RANDOM = np.random.default_rng(9)
 LAB = standard_device("srgb").to_lab(RANDOM.uniform(0.15, 1, (2000, 3)))

@@ -4,7 +4,7 @@ import pytest
 
 from iccgen.color.lab import D50, D65, bradford_matrix, lab_to_xyz
 from iccgen.color.uniform import UNIFORM_SPACES, Cam16Ucs
-from iccgen.models.standard import standard_device
+from iccgen.devices.standard import standard_device
 
 LAB = standard_device("adobe-rgb").to_lab(np.random.default_rng(0).random((500, 3)))
 

@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 
 from iccgen.color.lab import D50, xyz_to_lab
+from iccgen.devices.device import Device
+from iccgen.devices.loading import open_device
 from iccgen.gamut.device import device_gamut
-from iccgen.models.device import Device
-from iccgen.models.loading import open_device
 from tests.outside import shared
 
 PROFILES = {"inkjet": "Epson_P800_Premium_Glossy.icc", "press": "Coated_FOGRA39_CMYK.icc"}

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from iccgen.color.difference import delta_e_2000
+from iccgen.devices.device import Device
+from iccgen.devices.inks.settings import Inking
 from iccgen.gamut.device import device_gamut, folded_share
-from iccgen.models.device import Device
-from iccgen.models.inking import Inking
 from tests.gamut.devices import device_values, gamut_of, is_closed
 
 

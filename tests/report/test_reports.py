@@ -9,12 +9,12 @@ import pytest
 from lxml import html
 from PIL import Image
 
+from iccgen.devices.loading import open_device
+from iccgen.devices.standard import standard_device
 from iccgen.gamut.device import device_gamut
 from iccgen.gamut.mesh import signed_volume
 from iccgen.jobs.build import build
 from iccgen.jobs.gamut import measure_gamut
-from iccgen.models.loading import open_device
-from iccgen.models.standard import standard_device
 from iccgen.report import gamut_views
 from iccgen.report.chart_gaps import chart_gaps
 from iccgen.report.pages import write_build_report, write_gamut_report, write_verify_report

@@ -3,11 +3,11 @@ import importlib
 import numpy as np
 import pytest
 
+from iccgen.devices.loading import open_device
 from iccgen.gamut.shells import surface_colors
 from iccgen.mapping.formulas import Formula
 from iccgen.mapping.min_de import GLOBAL_XY, HUE_XY, at_hues
 from iccgen.mapping.radial import hue_of
-from iccgen.models.loading import open_device
 from tests.gamut.devices import gamut_of, outside_colors
 from tests.outside import ROOT
 

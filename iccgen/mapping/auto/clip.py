@@ -17,11 +17,11 @@ from iccgen.base.jit import in_slices, kernel
 from iccgen.base.types import Array
 from iccgen.color.difference import CHROMA_SLOPE, HUE_SLOPE, a_stretch, lightness_scale
 from iccgen.color.metric import perceived_hues
+from iccgen.devices.device import Device
+from iccgen.devices.inverse.sampled import Solution
 from iccgen.gamut.mesh import Gamut
 from iccgen.mapping.auto.hue import blueness, hue_weighted_tensors, with_realisable_chroma
 from iccgen.mapping.auto.spline import SplineSpace, within_bounds
-from iccgen.models.device import Device
-from iccgen.models.sampled import Solution
 
 
 class _Tuning(NamedTuple):

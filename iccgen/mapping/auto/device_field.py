@@ -16,11 +16,11 @@ import numpy as np
 
 from iccgen.base.types import Array
 from iccgen.color.device_types import BLACK_INK
+from iccgen.devices.inverse.sampled import Solution
 from iccgen.mapping.auto.clip import ContinuousClip
 from iccgen.mapping.auto.descent import FIELD_SPACE, descend
 from iccgen.mapping.auto.objective import IntentWeights, Objective
 from iccgen.mapping.black_point import BlackPointMapping
-from iccgen.models.sampled import Solution
 
 
 class _Tuning(NamedTuple):

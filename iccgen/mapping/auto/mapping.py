@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 from iccgen.base.errors import InputError
 from iccgen.base.types import Array, Intent
 from iccgen.color.difference import delta_e_2000
+from iccgen.devices.inverse.sampled import Solution
 from iccgen.gamut.mesh import Gamut
 from iccgen.mapping.auto.clip import ContinuousClip
 from iccgen.mapping.auto.device_field import DeviceValueField
@@ -13,7 +14,6 @@ from iccgen.mapping.auto.displacement_field import DisplacementField
 from iccgen.mapping.auto.objective import PERCEPTUAL, SATURATION, source_lattice
 from iccgen.mapping.base import Mapping
 from iccgen.mapping.black_point import BlackPointMapping
-from iccgen.models.sampled import Solution
 
 _FITS_WITHIN = 1.0
 """In ΔE00, about the least that can be seen. A source that strays no farther outside the

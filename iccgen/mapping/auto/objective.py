@@ -23,11 +23,11 @@ from iccgen.base.sampling import unit_lattice
 from iccgen.base.types import Array
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.metric import de2000_tensors, perceived_hues
+from iccgen.devices.standard import standard_device
 from iccgen.gamut.mesh import Gamut
 from iccgen.mapping.auto.hue import blueness, hue_scale, with_realisable_chroma
 from iccgen.mapping.auto.radial_contrast import RadialContrast
 from iccgen.mapping.black_point import BlackPointMapping
-from iccgen.models.standard import standard_device
 
 
 class _Tuning(NamedTuple):

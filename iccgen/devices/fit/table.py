@@ -1,0 +1,87 @@
+"""A model sampled on a lattice and interpolated by cubics, which is how it becomes fast."""
+
+import numpy as np
+
+from iccgen.base.jit import as_rows, in_slices, inner, kernel
+from iccgen.base.types import Array
+from iccgen.devices.linearisation import UNCHANGED, Linearisation
+
+
+@inner
+def _locate(value: float, cells: int, weights: Array, axis: int) -> int:
+    """The cell of a value. Its four Catmull-Rom weights go to `weights[axis]`."""
+    position = (min(value, 1.0) if value > 0.0 else 0.0) * cells
+    cell = min(int(position), cells - 1)
+    t = position - cell
+    u = 1.0 - t
+    weights[axis, 0] = -0.5 * t * u * u
+    weights[axis, 1] = u * (1.0 + t - 1.5 * t * t)
+    weights[axis, 2] = t * (1.0 + u - 1.5 * u * u)
+    weights[axis, 3] = -0.5 * u * t * t
+    return cell
+
+
+@kernel
+def _interpolate(nodes: Array, rows: Array, weights: Array, line: Array, lab: Array) -> None:
+    """`nodes` has four axes, unused ones first. `line` keeps sums over all but the last axis."""
+    channels, size = rows.shape[1], nodes.shape[3]
+    cells = np.zeros(4, dtype=np.int64)
+    run = 0
+    for row in range(len(rows)):
+        # Rows of a lattice differ in the last channel alone, and so share their sums.
+        fresh = row == 0
+        for c in range(channels - 1):
+            fresh = fresh or rows[row, c] != rows[row - 1, c]
+        run += fresh
+        for c in range(0 if fresh else channels - 1, channels):
+            axis = 4 - channels + c
+            cells[axis] = _locate(rows[row, c], size - 3, weights, axis)
+        lab[row, 0] = lab[row, 1] = lab[row, 2] = 0.0
+        for tap in range(4):
+            last = np.uint64(cells[3] + tap)  # unsigned indices spare the checks for negative ones
+            if line[last, 3] != run:
+                lightness = a = b = 0.0
+                for i in range(min(4, nodes.shape[0])):
+                    for j in range(min(4, nodes.shape[1])):
+                        for k in range(min(4, nodes.shape[2])):
+                            w = weights[0, i] * weights[1, j] * weights[2, k]
+                            p, q = np.uint64(cells[0] + i), np.uint64(cells[1] + j)
+                            r = np.uint64(cells[2] + k)
+                            lightness += w * nodes[p, q, r, last, 0]
+                            a += w * nodes[p, q, r, last, 1]
+                            b += w * nodes[p, q, r, last, 2]
+                line[last, 0], line[last, 1], line[last, 2], line[last, 3] = lightness, a, b, run
+            for c in range(3):
+                lab[row, c] += weights[3, tap] * line[last, c]
+
+
+def _past_the_end(end: Array, second: Array, third: Array) -> Array:
+    """A further node on the parabola through three, unless that would turn the end cell back."""
+    step = second - end
+    slope, least = 1.5 * step - 0.5 * (third - second), 0.1 * step
+    return np.asarray(second - 2 * np.clip(slope, *np.sort([least, 3 * step], axis=0)))[None]
+
+
+class CubicTable:
+    """Rows of device values to rows of three: exact at the nodes, with a continuous slope."""
+
+    def __init__(self, nodes: Array, linearisation: Linearisation = UNCHANGED) -> None:
+        """The nodes lie at even steps of the linearised values."""
+        self._channels, self.linearisation = nodes.ndim - 1, linearisation
+        for axis in range(self._channels):
+            n = np.moveaxis(nodes, axis, 0)
+            padded = np.concatenate([_past_the_end(*n[:3]), n, _past_the_end(*n[:-4:-1])])
+            nodes = np.moveaxis(padded, 0, axis)
+        self._nodes = np.ascontiguousarray(nodes[(None,) * (4 - self._channels)], dtype=float)
+
+    def __call__(self, values: Array) -> Array:
+        rows = as_rows(values, self._channels)
+        lab = np.empty((len(rows), 3))
+
+        def work(part: slice) -> None:
+            line = np.zeros((self._nodes.shape[3], 4))
+            linearised = self.linearisation.linearised(rows[part])
+            _interpolate(self._nodes, linearised, np.ones((4, 4)), line, lab[part])
+
+        in_slices(work, len(rows), 32768)
+        return lab.reshape(*np.shape(values)[:-1], 3)

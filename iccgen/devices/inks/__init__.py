@@ -1,0 +1,1 @@
+"""How much ink a press may carry."""

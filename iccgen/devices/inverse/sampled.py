@@ -1,0 +1,157 @@
+"""A device sampled into a dense table, and inverted there."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from iccgen.base.jit import in_slices, kernel
+from iccgen.base.sampling import lattice, unit_lattice
+from iccgen.base.types import Array, Transform
+from iccgen.color.device_types import BLACK_INK, ColourSpace
+from iccgen.devices.inks.limits import InkLimits
+from iccgen.devices.inverse.conditioning import fold_penalties, without_ripples
+from iccgen.devices.inverse.solver import evaluate, solve
+from iccgen.devices.linearisation import UNCHANGED, Linearisation
+
+# Twice the cells of a default A2B table, so that the same samples serve to fit it.
+TABLE_SIZES = {3: 65, 4: 33}
+_COARSE_STRIDE = {3: 8, 4: 4}
+_SOUND_PENALTY = 0.3
+"""In ΔE: a sample with a smaller fold penalty may serve as a start."""
+
+BLACK_PULL = 0.5
+"""The squared colour difference that a full-scale miss of the wanted black is worth."""
+
+
+def sample_forward(
+    forward: Transform, channels: int, size: int, linearisation: Linearisation = UNCHANGED
+) -> Array:
+    """Lab on a lattice of linearised values, shaped (size, ..., size, 3)."""
+    axes = linearisation.axes(size, channels).T
+    plane = lattice(*axes[1:]).reshape(-1, channels - 1)
+    table = np.empty((size, len(plane), 3), dtype=np.float32)
+
+    def fill(planes: slice) -> None:
+        first = np.repeat(axes[0, planes], len(plane))
+        rows = np.column_stack([first, np.tile(plane, (len(first) // len(plane), 1))])
+        table[planes] = forward(rows).reshape(-1, len(plane), 3)
+
+    in_slices(fill, size, max(1, 16384 // len(plane)))
+    return table.reshape(*[size] * channels, 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Linearised values, four to a row, with their colours and the Jacobian of Lab there."""
+
+    linearised: Array
+    lab: Array
+    slopes: Array
+    linearisation: Linearisation
+    channels: int
+
+    @cached_property
+    def values(self) -> Array:
+        """The device values, without the padding."""
+        return self.linearisation.device_values(self.linearised)[:, : self.channels]
+
+    def take(self, rows: Array, other: "Solution") -> None:
+        """Replace these rows, before `values` is first read."""
+        self.linearised[rows], self.lab[rows], self.slopes[rows] = (
+            other.linearised,
+            other.lab,
+            other.slopes,
+        )
+
+
+@kernel
+def _closest(coarse_samples: Array, lab: Array, indices: Array) -> None:
+    for row in range(len(lab)):
+        least, nearest = np.inf, 0
+        for i in range(len(coarse_samples)):
+            distance = (coarse_samples[i, 0] - lab[row, 0]) ** 2
+            if distance < least:  # most are ruled out by lightness alone
+                distance += (coarse_samples[i, 1] - lab[row, 1]) ** 2
+                distance += (coarse_samples[i, 2] - lab[row, 2]) ** 2
+                if distance < least:
+                    least, nearest = distance, i
+        indices[row] = nearest
+
+
+class SampledDevice:
+    """The solver's view of a device with three or four channels. It works in linearised values."""
+
+    def __init__(
+        self,
+        forward: Transform,
+        space: ColourSpace,
+        limits: InkLimits,
+        linearisation: Linearisation,
+    ) -> None:
+        self.space, self.limits = space, limits
+        self.channels = channels = space.channels
+        self.linearisation, size = linearisation, TABLE_SIZES[channels]
+        self.table = sample_forward(forward, channels, size, linearisation)
+        """The device as it is."""
+        self._table = np.zeros((size, size, size, size ** (channels - 3), 4), np.float32)
+        if space.is_trichromatic:
+            smooth = without_ripples(self.table, space.white_node)
+            self._table[..., 0, :3], self._table[..., 0, 3] = smooth, fold_penalties(smooth)
+        else:
+            self._table[..., :3] = self.table
+        coarse = (size - 1) // _COARSE_STRIDE[channels] + 1
+        values = limits.clamp(unit_lattice(coarse, channels).reshape(-1, channels))
+        self.coarse_samples = self.at(values)
+        """A coarse sample of the whole gamut."""
+        stride = _COARSE_STRIDE[channels]
+        sound = self._table[::stride, ::stride, ::stride, ::stride, 3].ravel() < _SOUND_PENALTY
+        self._starts = self.at(values[sound])
+
+    def at(self, values: Array) -> Solution:
+        """The colour and Jacobian at rows of four linearised values."""
+        lab, slopes = np.empty((len(values), 3)), np.empty((len(values), 3, 4))
+        evaluate(self._table, values, lab, slopes, np.empty((4, 6)))
+        return Solution(values, lab, slopes, self.linearisation, self.channels)
+
+    def starting_values(self, lab: Array) -> Array:
+        """The nearest coarse sample to each colour, where the device is not flat or folded."""
+        indices = np.zeros(len(lab), dtype=np.int64)
+        in_slices(lambda rows: _closest(self._starts.lab, lab[rows], indices[rows]), len(lab))
+        return np.asarray(self._starts.linearised[indices])
+
+    def solve(
+        self,
+        start: Array,
+        lab: Array,
+        metrics: Array,
+        blacks: Array | None = None,
+        *,
+        black_pull: Array | float = BLACK_PULL,
+        steps: int = 24,
+        pull: Array | float = 0.0,
+    ) -> Solution:
+        """From `start`, the allowed values whose colour is nearest to `lab` under `metrics`.
+
+        Every channel is drawn to its start by `pull`, and black to `blacks` by `black_pull` more.
+        """
+        values, wanted = start.copy(), start.copy()
+        if blacks is not None:
+            wanted[:, BLACK_INK] = blacks
+        pulls = np.zeros_like(start)
+        pulls[:] = np.reshape(pull, (-1, 1))
+        pulls[:, BLACK_INK] += black_pull
+
+        def work(rows: slice) -> None:
+            problem = lab[rows], metrics[rows], wanted[rows], pulls[rows], steps
+            solve(
+                self._table,
+                self.limits.tops,
+                self.limits.total,
+                *problem,
+                values[rows],
+                np.empty((19, 6)),
+            )
+
+        in_slices(work, len(lab), 8192)
+        return self.at(values)
