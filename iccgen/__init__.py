@@ -49,8 +49,8 @@ if TYPE_CHECKING:
     from iccgen.jobs.spot_colours import SpotColours as SpotColours
     from iccgen.jobs.spot_colours import spot_colours as spot_colours
     from iccgen.jobs.verify import verify_file as verify_file
-    from iccgen.lutfiles.files import parse_lut as parse_lut
-    from iccgen.lutfiles.lut import LutFile as LutFile
+    from iccgen.luts.formats.files import parse_lut as parse_lut
+    from iccgen.luts.lut import LutFile as LutFile
     from iccgen.mapping.base import Mapping as Mapping
     from iccgen.mapping.methods import make_mapping as make_mapping
     from iccgen.pipeline.packed import PackedEvaluator as PackedEvaluator
@@ -90,7 +90,7 @@ _HOMES = {
     "Inspection": "jobs.inspect",
     "LinkSettings": "direct.settings",
     "LoadedDevice": "devices.loading",
-    "LutFile": "lutfiles.lut",
+    "LutFile": "luts.lut",
     "LutResult": "results.lut",
     "Mapping": "mapping.base",
     "NamedGamut": "results.gamuts",
@@ -122,7 +122,7 @@ _HOMES = {
     "measure_gamut": "jobs.gamut",
     "open_device": "devices.loading",
     "open_mapping": "jobs.gamut",
-    "parse_lut": "lutfiles.files",
+    "parse_lut": "luts.formats.files",
     "patch_set": "charts.patch_sets.choose",
     "read_chart": "charts.read",
     "read_patches": "jobs.patches",

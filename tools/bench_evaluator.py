@@ -12,8 +12,8 @@ import PyOpenColorIO as ocio
 
 from iccgen.base.sampling import unit_lattice
 from iccgen.base.types import Array
-from iccgen.lutfiles.files import lut_bytes, parse_lut
-from iccgen.lutfiles.lut import LutFile
+from iccgen.luts.formats.files import lut_bytes, parse_lut
+from iccgen.luts.lut import LutFile
 from iccgen.pipeline.packed import PackedEvaluator
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid

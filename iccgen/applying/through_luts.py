@@ -16,7 +16,7 @@ from iccgen.icc.profile import CLASS_NAMES, Profile, profile_bytes
 from iccgen.icc.transform import profile_pipeline
 from iccgen.images.colors import check_space, image_profile, is_tagged, profile_differs
 from iccgen.images.image import Image
-from iccgen.lutfiles.lut import recipe_text
+from iccgen.luts.lut import recipe_text
 from iccgen.luts.opening import read_profile_or_lut
 from iccgen.pipeline.pipeline import Pipeline
 

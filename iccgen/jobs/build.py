@@ -33,7 +33,7 @@ from iccgen.icc.profile import Profile, parse_profile, profile_bytes
 from iccgen.jobs.build_input import build_input
 from iccgen.jobs.link import baked_link
 from iccgen.jobs.reporting import reported
-from iccgen.lutfiles.files import LUT_FORMATS
+from iccgen.luts.formats.files import LUT_FORMATS
 from iccgen.recipe.inputs import reference_to, with_recipe
 from iccgen.recipe.recipe import Recipe
 from iccgen.results.file import Result

@@ -22,8 +22,8 @@ from iccgen.icc.notes import RECIPE_NOTE, read_note
 from iccgen.icc.profile import Profile, is_profile, parse_profile, profile_id_matches
 from iccgen.icc.transform import media_white, native_white
 from iccgen.images.read import is_image
-from iccgen.lutfiles.files import parse_lut
-from iccgen.lutfiles.recognise import is_lut, lut_format
+from iccgen.luts.formats.files import parse_lut
+from iccgen.luts.formats.recognise import is_lut, lut_format
 from iccgen.pipeline.describe import describe_pipeline
 from iccgen.recipe.recipe import (
     RECIPE_COMMENT,

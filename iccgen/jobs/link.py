@@ -22,8 +22,8 @@ from iccgen.gamut.mesh import Gamut
 from iccgen.icc.profile import parse_profile, profile_bytes
 from iccgen.icc.transform import profile_pipeline
 from iccgen.jobs.reporting import reported
-from iccgen.lutfiles.files import LUT_FORMATS, format_warnings, lut_bytes, parse_lut
-from iccgen.lutfiles.lut import LutFile
+from iccgen.luts.formats.files import LUT_FORMATS, format_warnings, lut_bytes, parse_lut
+from iccgen.luts.lut import LutFile
 from iccgen.recipe.inputs import reference_to, with_recipe
 from iccgen.recipe.recipe import Recipe, Reference
 from iccgen.results.file import Result

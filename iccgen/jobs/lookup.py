@@ -10,8 +10,8 @@ from iccgen.base.scales import check_lab_scale, check_unit_scale
 from iccgen.base.types import Array, FileLike, Intent
 from iccgen.icc.profile import Profile
 from iccgen.icc.transform import profile_pipeline
-from iccgen.lutfiles.lut import LutFile
 from iccgen.luts.inverse import InverseLut, is_true
+from iccgen.luts.lut import LutFile
 from iccgen.luts.opening import is_rgb_link, read_profile_or_lut
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.rounded import evaluate_rounded

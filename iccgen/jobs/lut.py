@@ -15,12 +15,12 @@ from iccgen.base.options import check_choice
 from iccgen.base.types import Array, FileLike, PathLike, Progress, silent
 from iccgen.direct.settings import LinkSettings
 from iccgen.icc.profile import profile_bytes
-from iccgen.lutfiles.files import format_warnings, lut_bytes
-from iccgen.lutfiles.lut import LutFile
 from iccgen.luts import forms
-from iccgen.luts.front import Front
+from iccgen.luts.formats.files import format_warnings, lut_bytes
 from iccgen.luts.inverse import InverseLut, is_true
+from iccgen.luts.lut import LutFile
 from iccgen.luts.opening import open_lut
+from iccgen.luts.prelut import Front
 from iccgen.pipeline.describe import describe_pipeline
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.simplify import simplified

@@ -26,8 +26,8 @@ from iccgen.icc.profile import Profile, is_profile, parse_profile
 from iccgen.icc.transform import check_profile, profile_pipeline
 from iccgen.jobs.link import open_images
 from iccgen.jobs.reporting import reported
-from iccgen.lutfiles.files import not_a_lut, parse_lut
-from iccgen.lutfiles.recognise import lut_format
+from iccgen.luts.formats.files import not_a_lut, parse_lut
+from iccgen.luts.formats.recognise import lut_format
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.recipe.inputs import carried_input, reference_to
 from iccgen.recipe.recipe import Recipe, Reference, parse_recipe, recipe_in_comments

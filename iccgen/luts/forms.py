@@ -9,8 +9,8 @@ from iccgen.base.errors import InputError
 from iccgen.base.limits import MAX_LUT_SIZE
 from iccgen.base.sampling import unit_lattice
 from iccgen.base.types import Array
-from iccgen.lutfiles.lut import TableParts, curve_rows, is_cubic, table_curves
-from iccgen.luts.front import Front
+from iccgen.luts.lut import TableParts, curve_rows, is_cubic, table_curves
+from iccgen.luts.prelut import Front
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import IDENTITY, Curves, Grid, SampledCurve, Stage, from_range
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from iccgen.base.sampling import lattice, neighbour_mean, unit_lattice
 from iccgen.base.types import Array, Transform
-from iccgen.lutfiles.lut import table_curves
 from iccgen.luts.forms import differences
-from iccgen.luts.front import Front, inverse_levels
+from iccgen.luts.lut import table_curves
+from iccgen.luts.prelut import Front, inverse_levels
 from iccgen.luts.solver import solve
 from iccgen.pipeline.packed import PackedEvaluator
 from iccgen.pipeline.pipeline import Pipeline

@@ -6,9 +6,9 @@ from iccgen.base.types import FileLike
 from iccgen.icc.describe import profile_description
 from iccgen.icc.profile import CLASS_NAMES, Profile, is_profile, parse_profile
 from iccgen.icc.transform import check_profile, profile_pipeline
-from iccgen.lutfiles.files import not_a_lut, parse_lut
-from iccgen.lutfiles.lut import LutFile
-from iccgen.lutfiles.recognise import is_lut
+from iccgen.luts.formats.files import not_a_lut, parse_lut
+from iccgen.luts.formats.recognise import is_lut
+from iccgen.luts.lut import LutFile
 
 
 def read_profile_or_lut(file: FileLike) -> Profile | LutFile:

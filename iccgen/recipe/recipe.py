@@ -9,7 +9,7 @@ from iccgen.base.errors import InputError
 from iccgen.base.version import VERSION
 from iccgen.devices.inks.settings import Inking
 from iccgen.direct.settings import LinkSettings, ProfileSettings
-from iccgen.lutfiles.lut import RECIPE_COMMENT, recipe_text
+from iccgen.luts.lut import RECIPE_COMMENT, recipe_text
 
 RECIPE_VERSION = 1
 _COMMENT_WIDTH = 100

@@ -11,8 +11,8 @@ from iccgen.color.difference import delta_e_2000
 from iccgen.icc.profile import parse_profile, profile_bytes
 from iccgen.icc.tags.curves import encode_curve
 from iccgen.jobs.apply import apply
-from iccgen.lutfiles.files import lut_bytes
-from iccgen.lutfiles.lut import LutFile
+from iccgen.luts.formats.files import lut_bytes
+from iccgen.luts.lut import LutFile
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import IDENTITY, Grid
 from tests.icc.engine import littlecms

@@ -10,8 +10,8 @@ from iccgen.icc.notes import with_note
 from iccgen.icc.profile import parse_profile, profile_bytes
 from iccgen.icc.tags.text import encode_description, encode_text
 from iccgen.jobs.lookup import lookup
-from iccgen.lutfiles.files import lut_bytes
-from iccgen.lutfiles.lut import LutFile
+from iccgen.luts.formats.files import lut_bytes
+from iccgen.luts.lut import LutFile
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid
 from iccgen.recipe.recipe import Recipe, Reference

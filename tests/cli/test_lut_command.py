@@ -5,8 +5,8 @@ import pytest
 
 import iccgen
 from iccgen.base.sampling import spread, unit_lattice
-from iccgen.lutfiles.files import lut_bytes
-from iccgen.lutfiles.lut import LutFile
+from iccgen.luts.formats.files import lut_bytes
+from iccgen.luts.lut import LutFile
 from iccgen.pipeline.stages import Grid
 from tests.engines import assert_valid, through_ocio
 from tests.icc.engine import littlecms

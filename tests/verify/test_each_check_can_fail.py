@@ -9,7 +9,7 @@ import iccgen
 from iccgen.icc.notes import with_note
 from iccgen.icc.profile import parse_profile, profile_bytes
 from iccgen.icc.tags.numbers import encode_matrix, encode_xyz
-from iccgen.lutfiles.files import lut_bytes, parse_lut
+from iccgen.luts.formats.files import lut_bytes, parse_lut
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid
 from iccgen.verify.checks import ink_check, profile_checks

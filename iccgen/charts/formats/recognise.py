@@ -14,7 +14,7 @@ from iccgen.charts.interpretation.tabular import tables_readings
 from iccgen.charts.options import ChartOptions
 from iccgen.charts.readings import Readings
 from iccgen.charts.table import Budget, Table, quoted
-from iccgen.lutfiles.recognise import is_lut
+from iccgen.luts.formats.recognise import is_lut
 
 _FORMATS = "Charts are read from .ti3, CGATS, CxF, CSV, xlsx, .bcs and ICC profiles."
 _WEB_PAGE = re.compile(r"(?i)<!DOCTYPE html|<html[\s>]")

@@ -6,7 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from iccgen.base.errors import InputError
-from iccgen.lutfiles.lut import (
+from iccgen.luts.formats.numbers import (
+    counted_rows,
+    format_rows,
+    numbered_lines,
+    parse_number,
+)
+from iccgen.luts.lut import (
     LutFile,
     TableParts,
     check_size,
@@ -15,12 +21,6 @@ from iccgen.lutfiles.lut import (
     split_title,
     table_curves,
     title_line,
-)
-from iccgen.lutfiles.numbers import (
-    counted_rows,
-    format_rows,
-    numbered_lines,
-    parse_number,
 )
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid, Stage, from_range

@@ -8,8 +8,8 @@ import numpy as np
 from iccgen.base.errors import InputError
 from iccgen.base.limits import MAX_HALD_LEVEL
 from iccgen.base.types import Array
-from iccgen.lutfiles.lut import LutFile, lone_grid, red_fastest, title_line
-from iccgen.lutfiles.recognise import hald_level
+from iccgen.luts.formats.recognise import hald_level
+from iccgen.luts.lut import LutFile, lone_grid, red_fastest, title_line
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from iccgen.base.sampling import spread_to_edges
 from iccgen.base.types import Array
-from iccgen.lutfiles.lut import curve_rows
+from iccgen.luts.lut import curve_rows
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Curves, Grid, Stage, is_scaling, range_of
 

@@ -9,10 +9,10 @@ import pytest
 from iccgen.base.errors import InputError
 from iccgen.base.sampling import spread_to_edges, unit_lattice
 from iccgen.jobs.lut import make_lut
-from iccgen.lutfiles.files import lut_bytes, parse_lut
-from iccgen.lutfiles.numbers import format_rows
+from iccgen.luts.formats.files import lut_bytes, parse_lut
+from iccgen.luts.formats.numbers import format_rows
 from tests.engines import through_ocio
-from tests.lutfiles.test_lut_files import twisted
+from tests.luts.test_lut_files import twisted
 from tests.mutation import mutations
 from tests.outside import program, shared
 

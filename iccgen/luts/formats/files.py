@@ -5,13 +5,12 @@ from iccgen.base.foreign import refuse_if_foreign
 from iccgen.base.limits import MAX_GRID_NODES
 from iccgen.base.options import check_choice
 from iccgen.base.text import decode_text
-from iccgen.lutfiles.csp import parse_csp
-from iccgen.lutfiles.cube import cube_bytes, parse_cube
-from iccgen.lutfiles.hald import hald_bytes, parse_hald
-from iccgen.lutfiles.lut import LutFile, TableParts
-from iccgen.lutfiles.recognise import PNG_SIGNATURE, lut_format
-from iccgen.lutfiles.spi import parse_spi1d, parse_spi3d, spi3d_bytes
-from iccgen.lutfiles.threedl import (
+from iccgen.luts.formats.csp import parse_csp
+from iccgen.luts.formats.cube import cube_bytes, parse_cube
+from iccgen.luts.formats.hald import hald_bytes, parse_hald
+from iccgen.luts.formats.recognise import PNG_SIGNATURE, lut_format
+from iccgen.luts.formats.spi import parse_spi1d, parse_spi3d, spi3d_bytes
+from iccgen.luts.formats.threedl import (
     FFMPEG_SIZE,
     OUTPUT_BITS,
     inferred_bits,
@@ -19,6 +18,7 @@ from iccgen.lutfiles.threedl import (
     threedl_bytes,
     written_bits,
 )
+from iccgen.luts.lut import LutFile, TableParts
 
 LUT_FORMATS = ("cube", "3dl", "clf")
 """Those that a link is written in."""
@@ -59,7 +59,7 @@ def parse_lut(data: bytes, name: str) -> LutFile:
     if text.count("\n") > _MAX_LINES:
         raise InputError(f"the file is over the limit of {_MAX_LINES} lines", file=name)
     if kind == "clf":
-        from iccgen.lutfiles.clf import parse_clf  # lxml is slow to import
+        from iccgen.luts.formats.clf import parse_clf  # lxml is slow to import
 
         return parse_clf(text, name)
     return _TEXT_READERS[kind](text, name)
@@ -69,7 +69,7 @@ def lut_bytes(lut: LutFile, format: str, decimals: int = 6) -> bytes:
     """1D tables and CLF get one decimal more."""
     check_choice("format", format, WRITTEN_FORMATS)
     if format == "clf":
-        from iccgen.lutfiles.clf import clf_bytes
+        from iccgen.luts.formats.clf import clf_bytes
 
         return clf_bytes(lut, decimals + 1)
     if format in ("cube", "spi3d"):

@@ -6,20 +6,20 @@ import numpy as np
 
 from iccgen.base.errors import InputError
 from iccgen.base.types import Array
-from iccgen.lutfiles.lut import (
+from iccgen.luts.formats.numbers import (
+    counted_rows,
+    data_lines,
+    format_rows,
+    header_numbers,
+    numbered_lines,
+)
+from iccgen.luts.lut import (
     LutFile,
     check_size,
     hash_comments,
     lone_grid,
     split_title,
     table_curves,
-)
-from iccgen.lutfiles.numbers import (
-    counted_rows,
-    data_lines,
-    format_rows,
-    header_numbers,
-    numbered_lines,
 )
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid, from_range

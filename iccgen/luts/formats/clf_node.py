@@ -6,7 +6,7 @@ from lxml import etree
 
 from iccgen.base.errors import InputError
 from iccgen.base.types import Array
-from iccgen.lutfiles.numbers import parse_list, parse_number
+from iccgen.luts.formats.numbers import parse_list, parse_number
 
 _FULL_SCALE = {"8i": 255, "10i": 1023, "12i": 4095, "16i": 65535, "16f": 1, "32f": 1}
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from iccgen.base.errors import InputError
 from iccgen.base.types import Array
-from iccgen.lutfiles.lut import LutFile, check_size, red_fastest, table_curves
-from iccgen.lutfiles.numbers import counted_rows, header_numbers, numbered_lines
+from iccgen.luts.formats.numbers import counted_rows, header_numbers, numbered_lines
+from iccgen.luts.lut import LutFile, check_size, red_fastest, table_curves
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid, Stage, from_range
 

@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 
 from iccgen.base.errors import InputError
 from iccgen.base.sampling import spread_to_edges, unit_lattice
-from iccgen.lutfiles.files import LUT_FORMATS, format_warnings, lut_bytes, parse_lut
-from iccgen.lutfiles.lut import LutFile
-from iccgen.lutfiles.numbers import format_rows
-from iccgen.lutfiles.recognise import is_lut
+from iccgen.luts.formats.files import LUT_FORMATS, format_warnings, lut_bytes, parse_lut
+from iccgen.luts.formats.numbers import format_rows
+from iccgen.luts.formats.recognise import is_lut
+from iccgen.luts.lut import LutFile
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Curves, Grid, SampledCurve
 from tests import engines

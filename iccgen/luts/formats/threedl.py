@@ -6,7 +6,8 @@ import numpy as np
 
 from iccgen.base.errors import InputError
 from iccgen.base.types import Array
-from iccgen.lutfiles.lut import (
+from iccgen.luts.formats.numbers import format_rows, numbered_lines, parse_list, parse_rows
+from iccgen.luts.lut import (
     LutFile,
     check_size,
     hash_comments,
@@ -14,7 +15,6 @@ from iccgen.lutfiles.lut import (
     split_title,
     table_curves,
 )
-from iccgen.lutfiles.numbers import format_rows, numbered_lines, parse_list, parse_rows
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid, Stage
 

@@ -11,9 +11,10 @@ from lxml import etree
 from iccgen.base.errors import InputError
 from iccgen.base.limits import MAX_XML_DEPTH
 from iccgen.base.types import Array
-from iccgen.lutfiles.clf_formulas import FORMULA_READERS, half_domain
-from iccgen.lutfiles.clf_node import Node
-from iccgen.lutfiles.lut import (
+from iccgen.luts.formats.clf_formulas import FORMULA_READERS, half_domain
+from iccgen.luts.formats.clf_node import Node
+from iccgen.luts.formats.numbers import format_rows
+from iccgen.luts.lut import (
     LutFile,
     check_size,
     comment_lines,
@@ -21,7 +22,6 @@ from iccgen.lutfiles.lut import (
     is_cubic,
     table_curves,
 )
-from iccgen.lutfiles.numbers import format_rows
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import (
     CLAMP,

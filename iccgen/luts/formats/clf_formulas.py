@@ -8,8 +8,8 @@ import numpy as np
 from lxml import etree
 
 from iccgen.base.types import Array, Transform
-from iccgen.lutfiles.clf_node import Node
-from iccgen.lutfiles.numbers import parse_list, parse_number
+from iccgen.luts.formats.clf_node import Node
+from iccgen.luts.formats.numbers import parse_list, parse_number
 from iccgen.pipeline.stages import Formula, Stage
 
 _LEAST_FLOAT = float(np.finfo(np.float32).tiny)
