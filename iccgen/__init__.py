@@ -15,8 +15,6 @@ if TYPE_CHECKING:
     from iccgen.charts.options import ChartOptions as ChartOptions
     from iccgen.charts.patch_sets.choose import patch_set as patch_set
     from iccgen.charts.read import read_chart as read_chart
-    from iccgen.checking.result import CheckResult as CheckResult
-    from iccgen.checking.result import Criterion as Criterion
     from iccgen.color.difference import delta_e_2000 as delta_e_2000
     from iccgen.color.statistics import Statistics as Statistics
     from iccgen.devices.device import Device as Device
@@ -24,6 +22,7 @@ if TYPE_CHECKING:
     from iccgen.devices.inks.settings import InkOptions as InkOptions
     from iccgen.devices.loading import LoadedDevice as LoadedDevice
     from iccgen.devices.loading import open_device as open_device
+    from iccgen.direct.recipe import Recipe as Recipe
     from iccgen.direct.settings import LinkSettings as LinkSettings
     from iccgen.gamut.compare import Comparison as Comparison
     from iccgen.gamut.device import device_gamut as device_gamut
@@ -55,7 +54,11 @@ if TYPE_CHECKING:
     from iccgen.mapping.methods import make_mapping as make_mapping
     from iccgen.pipeline.packed import PackedEvaluator as PackedEvaluator
     from iccgen.pipeline.pipeline import Pipeline as Pipeline
-    from iccgen.recipe.recipe import Recipe as Recipe
+    from iccgen.quality.files.verification import Check as Check
+    from iccgen.quality.files.verification import TableError as TableError
+    from iccgen.quality.files.verification import Verification as Verification
+    from iccgen.quality.readings.result import CheckResult as CheckResult
+    from iccgen.quality.readings.result import Criterion as Criterion
     from iccgen.report.pages import write_build_report as write_build_report
     from iccgen.report.pages import write_gamut_report as write_gamut_report
     from iccgen.report.pages import write_verify_report as write_verify_report
@@ -66,19 +69,16 @@ if TYPE_CHECKING:
     from iccgen.results.lut import LutResult as LutResult
     from iccgen.results.lut import SignalError as SignalError
     from iccgen.results.patches import PatchesResult as PatchesResult
-    from iccgen.verify.result import Check as Check
-    from iccgen.verify.result import TableError as TableError
-    from iccgen.verify.result import Verification as Verification
 
 _HOMES = {
     "Applied": "jobs.apply",
     "Chart": "charts.chart",
     "ChartOptions": "charts.options",
     "ChartResult": "jobs.chart",
-    "Check": "verify.result",
-    "CheckResult": "checking.result",
+    "Check": "quality.files.verification",
+    "CheckResult": "quality.readings.result",
     "Comparison": "gamut.compare",
-    "Criterion": "checking.result",
+    "Criterion": "quality.readings.result",
     "Device": "devices.device",
     "DisplayFacts": "gamut.display_facts",
     "Fit": "devices.fit.fitting",
@@ -98,13 +98,13 @@ _HOMES = {
     "PackedEvaluator": "pipeline.packed",
     "PatchesResult": "results.patches",
     "Pipeline": "pipeline.pipeline",
-    "Recipe": "recipe.recipe",
+    "Recipe": "direct.recipe",
     "Result": "results.file",
     "SignalError": "results.lut",
     "SpotColours": "jobs.spot_colours",
     "Statistics": "color.statistics",
-    "TableError": "verify.result",
-    "Verification": "verify.result",
+    "TableError": "quality.files.verification",
+    "Verification": "quality.files.verification",
     "apply": "jobs.apply",
     "build": "jobs.build",
     "chart_from_arrays": "charts.arrays",

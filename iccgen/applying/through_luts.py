@@ -21,7 +21,7 @@ from iccgen.luts.opening import read_profile_or_lut
 from iccgen.pipeline.pipeline import Pipeline
 
 if TYPE_CHECKING:
-    from iccgen.recipe.recipe import Recipe
+    from iccgen.direct.recipe import Recipe
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ class _Step:
 
 def _is_source(profile: Profile, recipe: "Recipe") -> bool:
     """Whether an image's profile describes the source that a link was made for."""
-    from iccgen.recipe.inputs import describes  # which imports the models
+    from iccgen.direct.recipe_inputs import describes  # which imports the models
 
     source = recipe.inputs["source"]
     if source.name not in STANDARD_SPACES or source.kind != "standard":
@@ -84,7 +84,7 @@ class ThroughLuts:
         step = next((step for step in self._steps if not step.is_look), None)
         if not (step and step.recipe and is_tagged(image)):
             return
-        from iccgen.recipe.recipe import parse_recipe
+        from iccgen.direct.recipe import parse_recipe
 
         recipe, profile = parse_recipe(step.recipe, step.name), image_profile(image)
         if not _is_source(profile, recipe):

@@ -12,7 +12,6 @@ from iccgen.base.keywords import lists_keywords
 from iccgen.base.types import PathLike, Progress, silent
 from iccgen.charts.formats.write import calibration_to_cal
 from iccgen.charts.options import ChartKeywords, ChartOptions, files_named, with_chart_keywords
-from iccgen.checking.aims import Aims, read_readings
 from iccgen.devices.diagnosis import diagnose
 from iccgen.devices.inks.settings import InkKeywords, InkOptions, with_ink_keywords
 from iccgen.devices.keywords import DeviceKeywords
@@ -26,6 +25,8 @@ from iccgen.devices.loading import (
 )
 from iccgen.direct.calibration import calibrated
 from iccgen.direct.link import Link, check_destination
+from iccgen.direct.recipe import Recipe
+from iccgen.direct.recipe_inputs import reference_to, with_recipe
 from iccgen.direct.settings import LinkSettings, ProfileSettings
 from iccgen.gamut.device import device_gamut
 from iccgen.gamut.mesh import Gamut
@@ -34,15 +35,14 @@ from iccgen.jobs.build_input import build_input
 from iccgen.jobs.link import baked_link
 from iccgen.jobs.reporting import reported
 from iccgen.luts.formats.files import LUT_FORMATS
-from iccgen.recipe.inputs import reference_to, with_recipe
-from iccgen.recipe.recipe import Recipe
+from iccgen.quality.files.checks import profile_checks
+from iccgen.quality.files.display import display_checks, matrix_notes
+from iccgen.quality.files.limits import OURS
+from iccgen.quality.files.measurements import measurement_checks
+from iccgen.quality.files.tables import QUICK_SAMPLES, verify_tables
+from iccgen.quality.files.verification import Verification
+from iccgen.quality.readings.aims import Aims, read_readings
 from iccgen.results.file import Result
-from iccgen.verify.checks import profile_checks
-from iccgen.verify.display import display_checks, matrix_notes
-from iccgen.verify.limits import OURS
-from iccgen.verify.measurements import measurement_checks
-from iccgen.verify.result import Verification
-from iccgen.verify.tables import QUICK_SAMPLES, verify_tables
 
 
 def _bake(

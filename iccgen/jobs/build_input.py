@@ -10,13 +10,13 @@ from iccgen.base.errors import InputError
 from iccgen.base.files import IN_MEMORY, write_files
 from iccgen.base.types import PathLike, Progress
 from iccgen.devices.loading import LoadedDevice, open_device
+from iccgen.direct.recipe import Recipe
+from iccgen.direct.recipe_inputs import reference_to, with_recipe
 from iccgen.direct.settings import ProfileSettings
 from iccgen.icc.profile import parse_profile, profile_bytes
-from iccgen.recipe.inputs import reference_to, with_recipe
-from iccgen.recipe.recipe import Recipe
+from iccgen.quality.files.input_profile import verify_input_profile
+from iccgen.quality.files.tables import QUICK_SAMPLES
 from iccgen.results.file import Result
-from iccgen.verify.input_profile import verify_input_profile
-from iccgen.verify.tables import QUICK_SAMPLES
 
 _APPLY = ("grid", "forward_grid", "icc_version")
 

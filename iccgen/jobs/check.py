@@ -12,11 +12,11 @@ from iccgen.base.options import check_choice
 from iccgen.base.types import FileLike, PathLike, Progress, silent
 from iccgen.charts.chart import Chart
 from iccgen.charts.options import ChartKeywords, files_named, with_chart_keywords
-from iccgen.checking.aims import Aims, read_readings
-from iccgen.checking.comparison import compare
-from iccgen.checking.result import CheckResult
-from iccgen.checking.standards import open_standard
 from iccgen.devices.loading import DeviceLike, LoadedDevice
+from iccgen.quality.readings.aims import Aims, read_readings
+from iccgen.quality.readings.comparison import compare
+from iccgen.quality.readings.result import CheckResult
+from iccgen.quality.readings.standards import open_standard
 
 
 def write_check(result: CheckResult, report: PathLike | None, csv: PathLike | None) -> None:

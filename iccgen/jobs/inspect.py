@@ -16,6 +16,12 @@ from iccgen.charts.read import parse_chart
 from iccgen.color.lab import xyz_to_lab
 from iccgen.devices.loading import LoadedDevice, load_profile
 from iccgen.devices.profiled import profile_ink_limit
+from iccgen.direct.recipe import (
+    RECIPE_COMMENT,
+    Recipe,
+    parse_recipe,
+    recipe_in_comments,
+)
 from iccgen.gamut.display_facts import display_facts
 from iccgen.icc.describe import profile_summary
 from iccgen.icc.notes import RECIPE_NOTE, read_note
@@ -25,12 +31,6 @@ from iccgen.images.read import is_image
 from iccgen.luts.formats.files import parse_lut
 from iccgen.luts.formats.recognise import is_lut, lut_format
 from iccgen.pipeline.describe import describe_pipeline
-from iccgen.recipe.recipe import (
-    RECIPE_COMMENT,
-    Recipe,
-    parse_recipe,
-    recipe_in_comments,
-)
 
 _ID_STATES = {None: "none", True: "right", False: "wrong"}
 

@@ -17,6 +17,8 @@ from iccgen.devices.inks.settings import InkKeywords, InkOptions, with_ink_keywo
 from iccgen.devices.keywords import DeviceKeywords
 from iccgen.devices.loading import DeviceLike, LoadedDevice, open_device
 from iccgen.direct.link import Link
+from iccgen.direct.recipe import Recipe, Reference
+from iccgen.direct.recipe_inputs import reference_to, with_recipe
 from iccgen.direct.settings import LinkKeywords, LinkSettings
 from iccgen.gamut.mesh import Gamut
 from iccgen.icc.profile import parse_profile, profile_bytes
@@ -24,11 +26,9 @@ from iccgen.icc.transform import profile_pipeline
 from iccgen.jobs.reporting import reported
 from iccgen.luts.formats.files import LUT_FORMATS, format_warnings, lut_bytes, parse_lut
 from iccgen.luts.lut import LutFile
-from iccgen.recipe.inputs import reference_to, with_recipe
-from iccgen.recipe.recipe import Recipe, Reference
+from iccgen.quality.files.links import model_checks, verify_link
+from iccgen.quality.files.tables import QUICK_SAMPLES
 from iccgen.results.file import Result
-from iccgen.verify.links import model_checks, verify_link
-from iccgen.verify.tables import QUICK_SAMPLES
 
 
 class _Keywords(LinkKeywords, DeviceKeywords, total=False):

@@ -13,6 +13,7 @@ from iccgen.base.errors import InputError
 from iccgen.base.files import as_files, check_outputs, format_for, name_of, write_files
 from iccgen.base.options import check_choice
 from iccgen.base.types import Array, FileLike, PathLike, Progress, silent
+from iccgen.direct.recipe import RECIPE_COMMENT, recipe_in_comments
 from iccgen.direct.settings import LinkSettings
 from iccgen.icc.profile import profile_bytes
 from iccgen.luts import forms
@@ -25,7 +26,6 @@ from iccgen.pipeline.describe import describe_pipeline
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.simplify import simplified
 from iccgen.pipeline.stages import Formula, Grid, Matrix
-from iccgen.recipe.recipe import RECIPE_COMMENT, recipe_in_comments
 from iccgen.results.lut import LutResult, SignalError
 
 _PROBES = 60_000

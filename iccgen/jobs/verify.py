@@ -13,12 +13,11 @@ from iccgen.base.limits import MAX_GRID_NODES
 from iccgen.base.types import FileLike, PathLike, Progress, silent
 from iccgen.charts.chart import Chart
 from iccgen.charts.options import ChartKeywords, ChartOptions, files_named, with_chart_keywords
-from iccgen.checking.aims import Aims, read_readings
-from iccgen.checking.comparison import compare
-from iccgen.checking.standards import VERIFY
 from iccgen.devices.loading import DeviceLike, LoadedDevice, load_profile, open_device, with_inking
 from iccgen.direct.calibration import calibrated
 from iccgen.direct.link import Link, check_destination
+from iccgen.direct.recipe import Recipe, Reference, parse_recipe, recipe_in_comments
+from iccgen.direct.recipe_inputs import carried_input, reference_to
 from iccgen.direct.settings import LinkSettings, ProfileSettings
 from iccgen.gamut.device import device_gamut
 from iccgen.icc.notes import RECIPE_NOTE, read_note
@@ -29,15 +28,21 @@ from iccgen.jobs.reporting import reported
 from iccgen.luts.formats.files import not_a_lut, parse_lut
 from iccgen.luts.formats.recognise import lut_format
 from iccgen.pipeline.pipeline import Pipeline
-from iccgen.recipe.inputs import carried_input, reference_to
-from iccgen.recipe.recipe import Recipe, Reference, parse_recipe, recipe_in_comments
+from iccgen.quality.files import checks, limits, measurements
+from iccgen.quality.files.display import display_checks
+from iccgen.quality.files.input_profile import verify_input_profile
+from iccgen.quality.files.links import (
+    model_checks,
+    of_another_release,
+    unknown_link_checks,
+    verify_link,
+)
+from iccgen.quality.files.tables import FULL_SAMPLES, verify_tables
+from iccgen.quality.files.verification import Check, Verification
+from iccgen.quality.readings.aims import Aims, read_readings
+from iccgen.quality.readings.comparison import compare
+from iccgen.quality.readings.standards import VERIFY
 from iccgen.results.file import Result
-from iccgen.verify import checks, limits, measurements
-from iccgen.verify.display import display_checks
-from iccgen.verify.input_profile import verify_input_profile
-from iccgen.verify.links import model_checks, of_another_release, unknown_link_checks, verify_link
-from iccgen.verify.result import Check, Verification
-from iccgen.verify.tables import FULL_SAMPLES, verify_tables
 
 
 @dataclass

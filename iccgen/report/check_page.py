@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from iccgen.checking.result import CheckResult
+from iccgen.quality.readings.result import CheckResult
 from iccgen.report.rendering import rendered
 from iccgen.report.verdict import Verdict
 from iccgen.results.summary import base_name, check_facts

@@ -11,11 +11,11 @@ from iccgen.base.types import Array
 from iccgen.color.device_types import colour_space
 from iccgen.devices.fit.fitting import Fit
 from iccgen.gamut.mesh import Gamut
+from iccgen.quality.files.verification import TableError
 from iccgen.report.chart_gaps import Gap
 from iccgen.report.gamut_views import Slice, cage, light_surface
 from iccgen.report.ramps import Greys
 from iccgen.report.swatches import css_colours
-from iccgen.verify.result import TableError
 
 Figure: TypeAlias = dict[str, Any]
 

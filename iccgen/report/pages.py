@@ -12,6 +12,7 @@ from iccgen.base.types import PathLike, Transform
 from iccgen.charts.options import DEFAULT_PATCHES
 from iccgen.devices.loading import LoadedDevice
 from iccgen.gamut.mesh import Gamut
+from iccgen.quality.files.verification import Statistics
 from iccgen.report import figures, ramps
 from iccgen.report.chart_gaps import SPARSE_ERROR, chart_gaps
 from iccgen.report.check_page import check_section
@@ -21,7 +22,6 @@ from iccgen.report.verdict import gamut_verdict, result_verdict
 from iccgen.results.file import Result
 from iccgen.results.gamuts import GamutResult
 from iccgen.results.summary import base_name, device_facts, kind_of_file
-from iccgen.verify.result import Statistics
 
 _WORST_PATCHES = 12
 

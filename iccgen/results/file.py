@@ -4,15 +4,15 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from iccgen.checking.result import CheckResult
 from iccgen.devices.loading import LoadedDevice
 from iccgen.direct.link import Link
+from iccgen.direct.recipe import Recipe
 from iccgen.gamut.display_facts import DisplayFacts, display_facts
 from iccgen.gamut.mesh import Gamut
 from iccgen.icc.profile import Profile
 from iccgen.pipeline.pipeline import Pipeline
-from iccgen.recipe.recipe import Recipe
-from iccgen.verify.result import Statistics, Verdict, Verification
+from iccgen.quality.files.verification import Statistics, Verdict, Verification
+from iccgen.quality.readings.result import CheckResult
 
 
 @dataclass(frozen=True, eq=False)

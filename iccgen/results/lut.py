@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from iccgen.base.types import Array
-from iccgen.verify.result import Verdict
+from iccgen.quality.files.verification import Verdict
 
 _EXACT = 1e-5
 _GOOD, _USABLE = 0.5 / 255, 5 / 255

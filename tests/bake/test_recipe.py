@@ -1,8 +1,8 @@
 """Recipes that are already in users' files must keep their meaning."""
 
 from iccgen.devices.inks.settings import BlackGeneration, Inking
+from iccgen.direct.recipe import Recipe, Reference, parse_recipe, recipe_in_comments
 from iccgen.direct.settings import LinkSettings, ProfileSettings
-from iccgen.recipe.recipe import Recipe, Reference, parse_recipe, recipe_in_comments
 
 VERSION_1_PROFILE = """{"version":1,"kind":"profile","settings":{"perceptual":"gamma",
 "colorimetric":"min-de","saturation":"auto","grid":45,"forward_grid":null,"icc_version":2},

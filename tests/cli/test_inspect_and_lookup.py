@@ -5,6 +5,7 @@ import pytest
 
 from iccgen.base.sampling import spread, unit_lattice
 from iccgen.color.difference import delta_e_2000
+from iccgen.direct.recipe import Recipe, Reference
 from iccgen.direct.settings import LinkSettings
 from iccgen.icc.notes import with_note
 from iccgen.icc.profile import parse_profile, profile_bytes
@@ -14,7 +15,6 @@ from iccgen.luts.formats.files import lut_bytes
 from iccgen.luts.lut import LutFile
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid
-from iccgen.recipe.recipe import Recipe, Reference
 from tests.icc.engine import littlecms
 from tests.outside import ROOT, shared
 

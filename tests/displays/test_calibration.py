@@ -17,7 +17,7 @@ from iccgen.icc.tags.mhc2 import Mhc2, decode_mhc2, encode_mhc2
 from tests.engines import assert_valid, greys
 from tests.imperfect_devices import IMPERFECT, SimulatedDevice
 from tests.outside import ROOT, program, shared
-from tests.verify.faults import forged
+from tests.quality.files.faults import forged
 from tools.simulate_charts import display_xyz, ti3_text
 
 LEVELS = np.linspace(0, 1, 256)

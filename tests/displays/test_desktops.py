@@ -14,7 +14,7 @@ from tests.browser import FLAGS, chromium
 from tests.engines import assert_valid, greys, through_iccdev
 from tests.imperfect_devices import IMPERFECT
 from tests.outside import missing, program, shared, shared_tool
-from tests.verify.faults import forged
+from tests.quality.files.faults import forged
 from tools.simulate_charts import simulated_display
 
 CODES = np.indices((6, 6, 6)).reshape(3, -1).T * 51

@@ -21,7 +21,7 @@ from tests.inputs.helpers import (
     through_littlecms,
 )
 from tests.outside import shared, shared_tool
-from tests.verify import faults
+from tests.quality.files import faults
 from tools.simulate_inputs import CAMERAS, captured, least_squares_xyz
 
 

@@ -15,11 +15,11 @@ from iccgen.gamut.device import device_gamut
 from iccgen.gamut.mesh import signed_volume
 from iccgen.jobs.build import build
 from iccgen.jobs.gamut import measure_gamut
+from iccgen.quality.files.verification import Check, Verification
 from iccgen.report import gamut_views
 from iccgen.report.chart_gaps import chart_gaps
 from iccgen.report.pages import write_build_report, write_gamut_report, write_verify_report
 from iccgen.report.ramps import COMPARED, gradients, greys
-from iccgen.verify.result import Check, Verification
 from tests.browser import FLAGS, chromium
 from tests.outside import shared
 from tools.simulate_charts import simulated_display, simulated_inkjet, simulated_press

@@ -10,7 +10,7 @@ from iccgen.cli.flags import worded
 from iccgen.cli.parser import InputPath, keywords
 
 if TYPE_CHECKING:
-    from iccgen.checking.result import CheckResult
+    from iccgen.quality.readings.result import CheckResult
 
 SUMMARY = "Hold new readings to a profile, chart or standard space"
 EXAMPLE = "iccgen check press.icc proof.txt --report proof.html"

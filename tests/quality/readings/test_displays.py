@@ -8,8 +8,8 @@ import pytest
 import iccgen
 from iccgen.charts.patch_sets.control_strip import control_strip
 from iccgen.color.lab import lab_to_xyz, xyz_to_lab
-from tests.checking.test_prints import failed
 from tests.outside import shared
+from tests.quality.readings.test_prints import failed
 from tools.simulate_charts import DISPLAY_WHITE, display_xyz
 
 VALUES = control_strip("display")

@@ -7,9 +7,9 @@ import numpy as np
 
 from iccgen.base.types import Array
 from iccgen.charts.chart import Chart
-from iccgen.checking.result import Criterion
-from iccgen.checking.words import colour_families, difference_in_words
 from iccgen.color.difference import delta_e_2000
+from iccgen.quality.readings.result import Criterion
+from iccgen.quality.readings.words import colour_families, difference_in_words
 
 _SAME_VALUE = 0.003
 _ONE_WAY = 0.5

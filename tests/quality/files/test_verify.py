@@ -6,9 +6,9 @@ import pytest
 import iccgen
 from iccgen.icc.notes import with_note
 from iccgen.icc.profile import profile_bytes
-from iccgen.verify.tables import FULL_SAMPLES
+from iccgen.quality.files.tables import FULL_SAMPLES
 from tests.outside import ROOT, shared
-from tests.verify.faults import forged
+from tests.quality.files.faults import forged
 
 INKJET = ROOT / "profiles/simulated-inkjet.ti3"
 

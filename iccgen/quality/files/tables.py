@@ -17,8 +17,8 @@ from iccgen.direct.rendering import TableRendering
 from iccgen.icc.profile import Profile
 from iccgen.icc.transform import profile_pipeline, tag_pipeline
 from iccgen.pipeline.pipeline import Pipeline
-from iccgen.verify import limits
-from iccgen.verify.result import Statistics, TableError, Verification
+from iccgen.quality.files import limits
+from iccgen.quality.files.verification import Statistics, TableError, Verification
 
 QUICK_SAMPLES, FULL_SAMPLES = 4000, 60_000
 TITLES = {

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from iccgen.base.types import Array
-from iccgen.checking.common import Pairs
-from iccgen.checking.result import Criterion, ToneCurve
-from iccgen.checking.words import difference_in_words
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import lab_to_xyz, xyz_to_lab
 from iccgen.color.whites import correlated_temperature
+from iccgen.quality.readings.common import Pairs
+from iccgen.quality.readings.result import Criterion, ToneCurve
+from iccgen.quality.readings.words import difference_in_words
 
 _DARKEST_MEASURED = 1e-6
 _DARKEST_GREY = 10.0

@@ -20,11 +20,11 @@ from iccgen.devices.loading import (
     open_device,
     with_inking,
 )
+from iccgen.direct.recipe import Recipe, Reference, parse_recipe
 from iccgen.icc.notes import RECIPE_NOTE, read_note, with_note
 from iccgen.icc.profile import Profile
 from iccgen.icc.tags.text import decode_text, encode_text
 from iccgen.icc.transform import TABLE_TAGS
-from iccgen.recipe.recipe import Recipe, Reference, parse_recipe
 
 
 def reference_to(loaded: LoadedDevice) -> Reference:

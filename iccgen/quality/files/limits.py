@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid
-from iccgen.verify.result import Check
+from iccgen.quality.files.verification import Check
 
 _MOST_ALLOWANCE = 4.0
 """A small grid excuses errors up to this multiple of a limit, and no more."""

@@ -6,15 +6,15 @@ import numpy as np
 
 from iccgen.base.errors import InputError
 from iccgen.charts.chart import Chart
-from iccgen.checking.aims import Aims
-from iccgen.checking.common import Pairs
-from iccgen.checking.displays import Light, black_share, display_figures
-from iccgen.checking.inputs import input_figures
-from iccgen.checking.prints import print_figures
-from iccgen.checking.result import CheckResult
-from iccgen.checking.standards import Standard
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
 from iccgen.devices.loading import condition_warnings
+from iccgen.quality.readings.aims import Aims
+from iccgen.quality.readings.common import Pairs
+from iccgen.quality.readings.displays import Light, black_share, display_figures
+from iccgen.quality.readings.inputs import input_figures
+from iccgen.quality.readings.prints import print_figures
+from iccgen.quality.readings.result import CheckResult
+from iccgen.quality.readings.standards import Standard
 
 
 def _paper_relative(pairs: Pairs) -> Pairs:

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from iccgen.base.types import Array
-from iccgen.checking.common import Pairs
-from iccgen.checking.result import Criterion, ToneCurve
-from iccgen.checking.words import difference_in_words
 from iccgen.color.device_types import BLACK_INK
 from iccgen.color.lab import lab_to_lch
+from iccgen.quality.readings.common import Pairs
+from iccgen.quality.readings.result import Criterion, ToneCurve
+from iccgen.quality.readings.words import difference_in_words
 
 _INKS = ("cyan", "magenta", "yellow", "black")
 _GREY_RATIOS = (0.55, 0.9)

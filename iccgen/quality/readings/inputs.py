@@ -4,9 +4,9 @@ import numpy as np
 
 from iccgen.base.types import Array
 from iccgen.charts.chart import Chart
-from iccgen.checking.common import Pairs
-from iccgen.checking.result import Criterion
 from iccgen.color.lab import lab_to_xyz, xyz_to_lab
+from iccgen.quality.readings.common import Pairs
+from iccgen.quality.readings.result import Criterion
 
 _NEUTRAL = 5.0
 """In chroma: a reference colour below this counts as a grey."""

@@ -17,11 +17,18 @@ from iccgen.icc.profile import Profile, profile_id_matches
 from iccgen.icc.shaper import has_shaper
 from iccgen.icc.transform import profile_pipeline, table_tag
 from iccgen.pipeline.pipeline import Pipeline
-from iccgen.verify.gradients import gradient_checks, grey_check, grey_tint_check, ramps
-from iccgen.verify.limits import INK_TOLERANCE, OURS, UNCHANGED, UNSTATED_INK, Limit, ProfileLimits
-from iccgen.verify.result import Check, Statistics
-from iccgen.verify.strays import stray_check
-from iccgen.verify.tables import off_grid
+from iccgen.quality.files.gradients import gradient_checks, grey_check, grey_tint_check, ramps
+from iccgen.quality.files.limits import (
+    INK_TOLERANCE,
+    OURS,
+    UNCHANGED,
+    UNSTATED_INK,
+    Limit,
+    ProfileLimits,
+)
+from iccgen.quality.files.tables import off_grid
+from iccgen.quality.files.verification import Check, Statistics
+from iccgen.quality.files.worst_miss import stray_check
 
 _INTENTS: tuple[Intent, ...] = ("perceptual", "relative", "saturation")
 _SAME_WHITE = 0.02

@@ -9,7 +9,7 @@ import pytest
 
 import iccgen
 from tests.browser import chromium
-from tests.checking.test_prints import CYAN, STRIP, moved
+from tests.quality.readings.test_prints import CYAN, STRIP, moved
 from tools.simulate_charts import simulated_display, ti3_text
 
 NAMES = ["<script>alert(1)</script>", "=SUM(A1:A2)", "Grün, 'hell'", "-1+2"]

@@ -7,15 +7,15 @@ import numpy as np
 from iccgen.base.types import Array, Transform
 from iccgen.charts.chart import Chart
 from iccgen.charts.formats.embedded import embedded_chart
-from iccgen.checking.result import CheckResult
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
 from iccgen.devices.loading import LoadedDevice
 from iccgen.devices.profiled import stated_white
 from iccgen.icc.profile import Profile
 from iccgen.icc.transform import media_white, profile_pipeline
-from iccgen.verify import limits
-from iccgen.verify.result import Check
+from iccgen.quality.files import limits
+from iccgen.quality.files.verification import Check
+from iccgen.quality.readings.result import CheckResult
 
 _WORST_PERCENTILE = 99
 

@@ -12,12 +12,12 @@ from iccgen.icc.tags.numbers import encode_matrix, encode_xyz
 from iccgen.luts.formats.files import lut_bytes, parse_lut
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid
-from iccgen.verify.checks import ink_check, profile_checks
-from iccgen.verify.limits import OTHERS, OURS
-from iccgen.verify.links import unknown_link_checks, verify_link
-from iccgen.verify.tables import compare, off_grid
+from iccgen.quality.files.checks import ink_check, profile_checks
+from iccgen.quality.files.limits import OTHERS, OURS
+from iccgen.quality.files.links import unknown_link_checks, verify_link
+from iccgen.quality.files.tables import compare, off_grid
 from tests.outside import ROOT
-from tests.verify import faults
+from tests.quality.files import faults
 from tools.simulate_charts import simulated_display, simulated_inkjet
 
 RELEASED = ROOT / "tests/release/0.1.0"

@@ -5,8 +5,8 @@ import numpy as np
 from iccgen.base.sampling import spread
 from iccgen.base.types import Array, Transform
 from iccgen.color.difference import delta_e_2000
-from iccgen.verify.limits import Limit
-from iccgen.verify.result import Check
+from iccgen.quality.files.limits import Limit
+from iccgen.quality.files.verification import Check
 
 _REACH = 2.0
 """In ΔE76: how far from a printable colour the search goes."""

@@ -1,0 +1,1 @@
+"""Whether a file or a set of readings is good enough."""
