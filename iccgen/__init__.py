@@ -29,14 +29,17 @@ if TYPE_CHECKING:
     from iccgen.gamut.display_facts import DisplayFacts as DisplayFacts
     from iccgen.gamut.image import image_gamut as image_gamut
     from iccgen.gamut.mesh import Gamut as Gamut
+    from iccgen.gamut.result import GamutResult as GamutResult
+    from iccgen.gamut.result import NamedGamut as NamedGamut
+    from iccgen.gamut.result import Outline as Outline
     from iccgen.images.image import ImageInfo as ImageInfo
-    from iccgen.jobs.apply import Applied as Applied
-    from iccgen.jobs.apply import apply as apply
+    from iccgen.jobs.apply.arrays import convert as convert
+    from iccgen.jobs.apply.files import Applied as Applied
+    from iccgen.jobs.apply.files import apply as apply
     from iccgen.jobs.build import build as build
     from iccgen.jobs.chart import ChartResult as ChartResult
     from iccgen.jobs.chart import make_chart as make_chart
     from iccgen.jobs.check import check as check
-    from iccgen.jobs.convert import convert as convert
     from iccgen.jobs.gamut import measure_gamut as measure_gamut
     from iccgen.jobs.gamut import open_mapping as open_mapping
     from iccgen.jobs.inspect import Inspection as Inspection
@@ -54,6 +57,9 @@ if TYPE_CHECKING:
     from iccgen.mapping.methods import make_mapping as make_mapping
     from iccgen.pipeline.packed import PackedEvaluator as PackedEvaluator
     from iccgen.pipeline.pipeline import Pipeline as Pipeline
+    from iccgen.quality.files.lut_result import LutResult as LutResult
+    from iccgen.quality.files.lut_result import SignalError as SignalError
+    from iccgen.quality.files.result import Result as Result
     from iccgen.quality.files.verification import Check as Check
     from iccgen.quality.files.verification import TableError as TableError
     from iccgen.quality.files.verification import Verification as Verification
@@ -62,16 +68,10 @@ if TYPE_CHECKING:
     from iccgen.report.pages import write_build_report as write_build_report
     from iccgen.report.pages import write_gamut_report as write_gamut_report
     from iccgen.report.pages import write_verify_report as write_verify_report
-    from iccgen.results.file import Result as Result
-    from iccgen.results.gamuts import GamutResult as GamutResult
-    from iccgen.results.gamuts import NamedGamut as NamedGamut
-    from iccgen.results.gamuts import Outline as Outline
-    from iccgen.results.lut import LutResult as LutResult
-    from iccgen.results.lut import SignalError as SignalError
-    from iccgen.results.patches import PatchesResult as PatchesResult
+    from iccgen.targets.result import PatchesResult as PatchesResult
 
 _HOMES = {
-    "Applied": "jobs.apply",
+    "Applied": "jobs.apply.files",
     "Chart": "charts.chart",
     "ChartOptions": "charts.options",
     "ChartResult": "jobs.chart",
@@ -83,7 +83,7 @@ _HOMES = {
     "DisplayFacts": "gamut.display_facts",
     "Fit": "devices.fit.fitting",
     "Gamut": "gamut.mesh",
-    "GamutResult": "results.gamuts",
+    "GamutResult": "gamut.result",
     "ImageInfo": "images.image",
     "InkOptions": "devices.inks.settings",
     "InputError": "base.errors",
@@ -91,25 +91,25 @@ _HOMES = {
     "LinkSettings": "direct.settings",
     "LoadedDevice": "devices.loading",
     "LutFile": "luts.lut",
-    "LutResult": "results.lut",
+    "LutResult": "quality.files.lut_result",
     "Mapping": "mapping.base",
-    "NamedGamut": "results.gamuts",
-    "Outline": "results.gamuts",
+    "NamedGamut": "gamut.result",
+    "Outline": "gamut.result",
     "PackedEvaluator": "pipeline.packed",
-    "PatchesResult": "results.patches",
+    "PatchesResult": "targets.result",
     "Pipeline": "pipeline.pipeline",
     "Recipe": "direct.recipe",
-    "Result": "results.file",
-    "SignalError": "results.lut",
+    "Result": "quality.files.result",
+    "SignalError": "quality.files.lut_result",
     "SpotColours": "jobs.spot_colours",
     "Statistics": "color.statistics",
     "TableError": "quality.files.verification",
     "Verification": "quality.files.verification",
-    "apply": "jobs.apply",
+    "apply": "jobs.apply.files",
     "build": "jobs.build",
     "chart_from_arrays": "charts.arrays",
     "check": "jobs.check",
-    "convert": "jobs.convert",
+    "convert": "jobs.apply.arrays",
     "delta_e_2000": "color.difference",
     "device_gamut": "gamut.device",
     "image_gamut": "gamut.image",

@@ -1,7 +1,7 @@
 """The figures behind a result, which --verbose shows."""
 
+from iccgen.quality.files.result import Result
 from iccgen.quality.files.verification import Statistics
-from iccgen.results.file import Result
 
 _TITLE_WIDTH = 30
 

@@ -12,7 +12,7 @@ from iccgen.cli.console import LABEL_WIDTH, VERDICT_COLOURS
 from iccgen.cli.flags import with_flags, worded
 
 if TYPE_CHECKING:
-    from iccgen.results.file import Result
+    from iccgen.quality.files.result import Result
 
 _MOST_LINES, _MOST_SYMPTOMS, _MOST_STEPS = 15, 3, 5
 
@@ -86,7 +86,7 @@ def _height(texts: Iterable[str]) -> int:
 
 def _show_summary(result: "Result") -> int:
     """Returns the number of flaws."""
-    from iccgen.results.summary import device_facts, next_step, symptoms
+    from iccgen.report.summary import device_facts, next_step, symptoms
 
     own = f"{result.destination.device.name}: " if result.destination else ""
     notes = [note.removeprefix(own) for note in result.notes]  # the summary names that file

@@ -39,10 +39,10 @@ from iccgen.quality.files.checks import profile_checks
 from iccgen.quality.files.display import display_checks, matrix_notes
 from iccgen.quality.files.limits import OURS
 from iccgen.quality.files.measurements import measurement_checks
+from iccgen.quality.files.result import Result
 from iccgen.quality.files.tables import QUICK_SAMPLES, verify_tables
 from iccgen.quality.files.verification import Verification
 from iccgen.quality.readings.aims import Aims, read_readings
-from iccgen.results.file import Result
 
 
 def _bake(

@@ -15,8 +15,8 @@ from iccgen.direct.recipe_inputs import reference_to, with_recipe
 from iccgen.direct.settings import ProfileSettings
 from iccgen.icc.profile import parse_profile, profile_bytes
 from iccgen.quality.files.input_profile import verify_input_profile
+from iccgen.quality.files.result import Result
 from iccgen.quality.files.tables import QUICK_SAMPLES
-from iccgen.results.file import Result
 
 _APPLY = ("grid", "forward_grid", "icc_version")
 

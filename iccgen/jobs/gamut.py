@@ -24,13 +24,13 @@ from iccgen.gamut.compare import compare
 from iccgen.gamut.export import mesh_encoder
 from iccgen.gamut.image import image_gamut
 from iccgen.gamut.outlines import hue_outline, lightness_outline, paths
+from iccgen.gamut.result import GamutResult, NamedGamut, Outline
 from iccgen.icc.profile import is_profile
 from iccgen.images.image import Image
 from iccgen.images.read import is_image
 from iccgen.mapping.base import Mapping
 from iccgen.mapping.methods import make_mapping
 from iccgen.mapping.spec import check_spec
-from iccgen.results.gamuts import GamutResult, NamedGamut, Outline
 
 GamutLike: TypeAlias = DeviceLike | Image
 """Anything that can be a device, or an image or its path."""

@@ -27,8 +27,8 @@ from iccgen.jobs.reporting import reported
 from iccgen.luts.formats.files import LUT_FORMATS, format_warnings, lut_bytes, parse_lut
 from iccgen.luts.lut import LutFile
 from iccgen.quality.files.links import model_checks, verify_link
+from iccgen.quality.files.result import Result
 from iccgen.quality.files.tables import QUICK_SAMPLES
-from iccgen.results.file import Result
 
 
 class _Keywords(LinkKeywords, DeviceKeywords, total=False):

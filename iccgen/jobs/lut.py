@@ -26,7 +26,7 @@ from iccgen.pipeline.describe import describe_pipeline
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.simplify import simplified
 from iccgen.pipeline.stages import Formula, Grid, Matrix
-from iccgen.results.lut import LutResult, SignalError
+from iccgen.quality.files.lut_result import LutResult, SignalError
 
 _PROBES = 60_000
 _DECIMALS = 7

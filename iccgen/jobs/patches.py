@@ -15,7 +15,7 @@ from iccgen.charts.chart import Chart
 from iccgen.charts.formats.write import chart_to_cgats
 from iccgen.charts.options import TARGETS
 from iccgen.images.read import read_image
-from iccgen.results.patches import PatchesResult
+from iccgen.targets.result import PatchesResult
 
 
 def _open_pixels(image: PathLike | Array) -> tuple[Array, str, tuple[str, ...]]:

@@ -1,7 +1,7 @@
 """The last step of a job that was asked for a report."""
 
 from iccgen.base.types import PathLike, Progress
-from iccgen.results.file import Result
+from iccgen.quality.files.result import Result
 
 
 def reported(result: Result, report: PathLike | None, activity: str, progress: Progress) -> Result:

@@ -37,12 +37,12 @@ from iccgen.quality.files.links import (
     unknown_link_checks,
     verify_link,
 )
+from iccgen.quality.files.result import Result
 from iccgen.quality.files.tables import FULL_SAMPLES, verify_tables
 from iccgen.quality.files.verification import Check, Verification
 from iccgen.quality.readings.aims import Aims, read_readings
 from iccgen.quality.readings.comparison import compare
 from iccgen.quality.readings.standards import VERIFY
-from iccgen.results.file import Result
 
 
 @dataclass

@@ -6,8 +6,8 @@ import numpy as np
 
 from iccgen.quality.readings.result import CheckResult
 from iccgen.report.rendering import rendered
+from iccgen.report.summary import base_name, check_facts
 from iccgen.report.verdict import Verdict
-from iccgen.results.summary import base_name, check_facts
 
 _MOST_SWATCHES = 96
 _LINE_COLOURS = {"cyan": "#0096d6", "magenta": "#d6207f", "yellow": "#d9b500"}

@@ -12,16 +12,16 @@ from iccgen.base.types import PathLike, Transform
 from iccgen.charts.options import DEFAULT_PATCHES
 from iccgen.devices.loading import LoadedDevice
 from iccgen.gamut.mesh import Gamut
+from iccgen.gamut.result import GamutResult
+from iccgen.quality.files.result import Result
 from iccgen.quality.files.verification import Statistics
 from iccgen.report import figures, ramps
 from iccgen.report.chart_gaps import SPARSE_ERROR, chart_gaps
 from iccgen.report.check_page import check_section
 from iccgen.report.gamut_views import slices
 from iccgen.report.rendering import rendered
+from iccgen.report.summary import base_name, device_facts, kind_of_file
 from iccgen.report.verdict import gamut_verdict, result_verdict
-from iccgen.results.file import Result
-from iccgen.results.gamuts import GamutResult
-from iccgen.results.summary import base_name, device_facts, kind_of_file
 
 _WORST_PATCHES = 12
 

@@ -14,7 +14,7 @@ from iccgen.direct.rendering import Rendering
 from iccgen.icc.black import profile_pcs_black
 from iccgen.icc.transform import profile_pipeline
 from iccgen.quality.files.checks import has_inverse
-from iccgen.results.file import Result
+from iccgen.quality.files.result import Result
 
 COMPARED = ("min-de", "hpminde", "rlc50", "cusp", "gamma")
 _STEPS = np.linspace(0, 1, 256)

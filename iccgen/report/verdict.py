@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from iccgen.results.file import Result
-from iccgen.results.gamuts import GamutResult
-from iccgen.results.summary import kind_of_file, next_step, share_in_words, symptoms
+from iccgen.gamut.result import GamutResult
+from iccgen.quality.files.result import Result
+from iccgen.report.summary import kind_of_file, next_step, share_in_words, symptoms
 
 
 @dataclass(frozen=True)

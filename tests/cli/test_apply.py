@@ -10,7 +10,7 @@ from iccgen.base.sampling import spread_to_edges, unit_lattice
 from iccgen.color.difference import delta_e_2000
 from iccgen.icc.profile import parse_profile, profile_bytes
 from iccgen.icc.tags.curves import encode_curve
-from iccgen.jobs.apply import apply
+from iccgen.jobs.apply.files import apply
 from iccgen.luts.formats.files import lut_bytes
 from iccgen.luts.lut import LutFile
 from iccgen.pipeline.pipeline import Pipeline

@@ -92,7 +92,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from iccgen.jobs.apply import apply
+    from iccgen.jobs.apply.files import apply
 
     result = apply(**keywords(arguments), progress=console.progress)
     console.note(result.notes)

@@ -67,7 +67,7 @@ def _table(result: "CheckResult") -> Iterator[str]:
 def run(arguments: argparse.Namespace) -> int:
     from iccgen.base.files import check_outputs
     from iccgen.jobs.check import check, write_check
-    from iccgen.results.summary import check_facts
+    from iccgen.report.summary import check_facts
 
     given = keywords(arguments, "report", "csv")
     inputs = [

@@ -11,7 +11,7 @@ from iccgen.cli.parser import InputPath, keywords, percent
 from iccgen.cli.results import check_report_path
 
 if TYPE_CHECKING:
-    from iccgen.results.gamuts import GamutResult
+    from iccgen.gamut.result import GamutResult
 
 SUMMARY = "Measure the gamut of a device or an image, and compare it with another"
 EXAMPLE = "iccgen gamut printer.icc srgb --report gamut.html"

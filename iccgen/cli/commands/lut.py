@@ -7,7 +7,7 @@ from iccgen.cli import console
 from iccgen.cli.parser import InputPath, keywords
 
 if TYPE_CHECKING:
-    from iccgen.results.lut import LutResult
+    from iccgen.quality.files.lut_result import LutResult
 
 SUMMARY = "Convert, resize, chain or invert LUTs"
 EXAMPLE = "iccgen lut look.cube monitor.cube -o both.cube --grid 33"

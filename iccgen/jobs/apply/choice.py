@@ -7,8 +7,6 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from iccgen.applying.by_tables import ByTables
-from iccgen.applying.conversion import AssignedProfile, SourceGamut, Way
 from iccgen.base.errors import InputError
 from iccgen.base.files import read_named
 from iccgen.base.options import UNNAMED_MAPPING, check_choice
@@ -19,6 +17,8 @@ from iccgen.icc.conversion import can_be_destination
 from iccgen.icc.profile import INTENTS, Profile, is_profile, parse_profile
 from iccgen.icc.transform import check_profile
 from iccgen.images.image import Image
+from iccgen.jobs.apply.by_tables import ByTables
+from iccgen.jobs.apply.conversion import AssignedProfile, SourceGamut, Way
 
 if TYPE_CHECKING:
     from iccgen.devices.loading import DeviceLike, LoadedDevice
@@ -78,7 +78,7 @@ class Request:
     def profile_of(self, item: "DeviceLike", *, is_destination: bool = False) -> AssignedProfile:
         if found := _profile_file(item):
             return AssignedProfile(found[0].space, found[1])
-        from iccgen.applying.by_mapping import profile_to_embed
+        from iccgen.jobs.apply.by_mapping import profile_to_embed
 
         loaded = self.open(item, is_destination=is_destination)
         return AssignedProfile(loaded.device.space, profile_to_embed(loaded, item, self.progress))
@@ -103,8 +103,8 @@ class Request:
         if found := self._own_tables(item):
             intent: Intent = INTENTS[INTENTS.index(self.intent)]
             return ByTables(*found, intent, self.bpc)
-        from iccgen.applying.by_mapping import ByMapping, profile_to_embed
         from iccgen.direct.settings import LinkSettings
+        from iccgen.jobs.apply.by_mapping import ByMapping, profile_to_embed
 
         settings = LinkSettings(str(self.mapping), self.intent, self.grid, bpc=self.bpc)
         device = self.open(item, is_destination=True)
@@ -119,7 +119,7 @@ class Request:
         shows_paper: bool,
         gamut_warning: str | None,
     ) -> Way:
-        from iccgen.applying.proof import SoftProof, warning_colour
+        from iccgen.jobs.apply.proof import SoftProof, warning_colour
 
         warning = warning_colour(gamut_warning) if gamut_warning else None
         printer = self.open(item, is_destination=True)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from iccgen.applying.conversion import AssignedProfile, Conversion, check_image_space
 from iccgen.base.errors import InputError
 from iccgen.base.files import name_of
 from iccgen.base.types import FileLike
@@ -16,6 +15,7 @@ from iccgen.icc.profile import CLASS_NAMES, Profile, profile_bytes
 from iccgen.icc.transform import profile_pipeline
 from iccgen.images.colors import check_space, image_profile, is_tagged, profile_differs
 from iccgen.images.image import Image
+from iccgen.jobs.apply.conversion import AssignedProfile, Conversion, check_image_space
 from iccgen.luts.lut import recipe_text
 from iccgen.luts.opening import read_profile_or_lut
 from iccgen.pipeline.pipeline import Pipeline

@@ -5,8 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from iccgen.applying.by_mapping import image_source
-from iccgen.applying.conversion import AssignedProfile, Conversion, Way
 from iccgen.base.errors import InputError
 from iccgen.base.sampling import unit_lattice
 from iccgen.base.types import Array
@@ -19,6 +17,8 @@ from iccgen.icc.profile import parse_profile
 from iccgen.icc.transform import profile_pipeline
 from iccgen.images.convert import Overlay
 from iccgen.images.image import Image
+from iccgen.jobs.apply.by_mapping import image_source
+from iccgen.jobs.apply.conversion import AssignedProfile, Conversion, Way
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
 
-from iccgen.applying.conversion import Conversion, SourceGamut, check_image_space
 from iccgen.bake.input_profile import input_profile
 from iccgen.bake.link_table import link_table
 from iccgen.bake.profile import ProfileText, assemble_profile, plan_tables
@@ -23,6 +22,7 @@ from iccgen.icc.conversion import LINEAR_MIDDLE_GREY
 from iccgen.icc.profile import profile_bytes
 from iccgen.images.colors import image_profile
 from iccgen.images.image import Image
+from iccgen.jobs.apply.conversion import Conversion, SourceGamut, check_image_space
 from iccgen.mapping.spec import parse_spec
 from iccgen.pipeline.pipeline import Pipeline
 

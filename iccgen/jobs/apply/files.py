@@ -7,9 +7,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
-from iccgen.applying.choice import Request
-from iccgen.applying.conversion import AssignedProfile, Conversion, SourceGamut, Way
-from iccgen.applying.through_luts import ThroughLuts
 from iccgen.base.errors import InputError
 from iccgen.base.files import as_files, as_paths, check_outputs, check_writable
 from iccgen.base.keywords import lists_keywords
@@ -28,6 +25,9 @@ from iccgen.images.image import Image, ImageInfo
 from iccgen.images.metadata import Metadata
 from iccgen.images.read import read_image
 from iccgen.images.write import check_fits, output_format, usual_suffix, write_image
+from iccgen.jobs.apply.choice import Request
+from iccgen.jobs.apply.conversion import AssignedProfile, Conversion, SourceGamut, Way
+from iccgen.jobs.apply.through_luts import ThroughLuts
 
 if TYPE_CHECKING:
     from iccgen.devices.loading import DeviceLike

@@ -1,12 +1,12 @@
 """From each image's own profile to another profile, by their own tables."""
 
-from iccgen.applying.conversion import Conversion, check_image_space
 from iccgen.base.types import Intent
 from iccgen.color.device_types import COLOUR_SPACES
 from iccgen.icc.conversion import as_table, connected
 from iccgen.icc.profile import Profile
 from iccgen.images.colors import image_profile
 from iccgen.images.image import Image
+from iccgen.jobs.apply.conversion import Conversion, check_image_space
 from iccgen.pipeline.pipeline import Pipeline
 
 

@@ -5,8 +5,6 @@ from typing import Unpack
 
 import numpy as np
 
-from iccgen.applying.choice import Request
-from iccgen.applying.through_luts import ThroughLuts
 from iccgen.base.errors import InputError
 from iccgen.base.files import as_files
 from iccgen.base.keywords import lists_keywords
@@ -19,6 +17,8 @@ from iccgen.devices.keywords import DeviceKeywords
 from iccgen.devices.loading import DeviceLike
 from iccgen.images.colors import widened
 from iccgen.images.image import Image, ImageInfo
+from iccgen.jobs.apply.choice import Request
+from iccgen.jobs.apply.through_luts import ThroughLuts
 from iccgen.pipeline.packed import PackedEvaluator
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.pixels import PixelConverter

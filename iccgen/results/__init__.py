@@ -1,1 +1,0 @@
-"""What the jobs return, for programs, the terminal and reports alike."""
