@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from iccgen.base.errors import InputError
-from iccgen.base.foreign import refuse_if_foreign
+from iccgen.base.other_formats import refuse_if_foreign
 from iccgen.base.types import Array, PathLike
 from iccgen.color.device_types import COLOUR_SPACES
 from iccgen.images.image import DecodedImage, Image, ImageInfo

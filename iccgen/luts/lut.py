@@ -7,9 +7,9 @@ from typing import TypeGuard
 
 import numpy as np
 
+from iccgen.base.ascii import ascii_line
 from iccgen.base.errors import InputError
 from iccgen.base.limits import MAX_GRID_NODES, MAX_LUT_SIZE
-from iccgen.base.plain import ascii_line
 from iccgen.base.types import Array
 from iccgen.pipeline.curves import curve_values
 from iccgen.pipeline.pipeline import Pipeline

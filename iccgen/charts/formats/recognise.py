@@ -3,7 +3,7 @@
 import re
 
 from iccgen.base.errors import InputError
-from iccgen.base.foreign import refuse_if_foreign
+from iccgen.base.other_formats import refuse_if_foreign
 from iccgen.base.text import decode_text
 from iccgen.charts.formats.cgats import is_cgats, parse_cgats
 from iccgen.charts.formats.delimited import parse_delimited

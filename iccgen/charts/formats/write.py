@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from iccgen.base.plain import ascii_line
+from iccgen.base.ascii import ascii_line
 from iccgen.base.types import Array
 from iccgen.charts.chart import Chart
 from iccgen.charts.sheet import is_shuffled

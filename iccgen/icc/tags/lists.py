@@ -3,7 +3,7 @@
 import struct
 from collections.abc import Sequence
 
-from iccgen.base.plain import ascii_line
+from iccgen.base.ascii import ascii_line
 from iccgen.icc.binary import Reader, type_header
 from iccgen.icc.tags.text import encode_description, read_text
 

@@ -3,8 +3,8 @@
 import struct
 from collections.abc import Mapping
 
+from iccgen.base.ascii import ascii_text
 from iccgen.base.errors import InputError
-from iccgen.base.plain import ascii_text
 from iccgen.icc.binary import Reader, padded, type_header
 
 _MAC_SCRIPT_BYTES = 70

@@ -1,9 +1,9 @@
 """LUT files of every format: reading and writing them."""
 
 from iccgen.base.errors import InputError
-from iccgen.base.foreign import refuse_if_foreign
 from iccgen.base.limits import MAX_GRID_NODES
 from iccgen.base.options import check_choice
+from iccgen.base.other_formats import refuse_if_foreign
 from iccgen.base.text import decode_text
 from iccgen.luts.formats.csp import parse_csp
 from iccgen.luts.formats.cube import cube_bytes, parse_cube
