@@ -6,11 +6,11 @@ That they are pure is tested in whole processes, in cli/test_build_command.py.
 import hashlib
 from collections import OrderedDict
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from iccgen.bake.inverse_table import InverseTable
+from iccgen.base.lazy import locked_cached_property
 from iccgen.devices import loading
 from iccgen.devices.device import Device
 from iccgen.mapping.auto import mapping
@@ -76,6 +76,6 @@ def remember_slow_steps(patch):
     patch.setattr(mapping, "_solver", _remembered(mapping._solver, _of_mapping, 60))
     patch.setattr(InverseTable, "bake", _remembered(InverseTable.bake, _of_table, 200))
     for name in ("greys", "sampled", "inverse"):
-        part = cached_property(_remembered(vars(Device)[name].func, _of_device, 20))
+        part = locked_cached_property(_remembered(vars(Device)[name].func, _of_device, 20))
         part.__set_name__(Device, name)
         patch.setattr(Device, name, part)

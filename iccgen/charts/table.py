@@ -4,11 +4,11 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
 from iccgen.base.errors import InputError
+from iccgen.base.lazy import locked_cached_property
 from iccgen.base.limits import MAX_CHART_COLUMNS, MAX_CHART_LINES, MAX_CHART_VALUES, MAX_PATCHES
 from iccgen.base.types import Array
 
@@ -97,7 +97,7 @@ class Table:
     def texts(self, column: int) -> tuple[str, ...]:
         return tuple(row[column] for row in self.rows)
 
-    @cached_property
+    @locked_cached_property
     def _thousands_mark(self) -> str | None:
         """1,023 is a thousand only where other cells show that the decimal mark is the point."""
         text = "\n".join(cell for row in self.rows for cell in row)

@@ -1,12 +1,12 @@
 """Device values to Lab and back: a fitted chart, a profile or a standard space."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from iccgen.base.jit import as_rows
+from iccgen.base.lazy import locked_cached_property
 from iccgen.base.scales import check_unit_scale
 from iccgen.base.types import Array, DeviceKind, Transform
 from iccgen.color.device_types import OfDeviceType
@@ -52,12 +52,12 @@ class Device(OfDeviceType):
         """The XYZ of white in the absolute intent. The eye adapts fully to a display's."""
         return D50 if self.traits.emits_light else self.white_xyz
 
-    @cached_property
+    @locked_cached_property
     def black(self) -> Array:
         """The device values of black. A printer's is the end of its grey curves."""
         return self.greys.values[0, : self.channels] if self.greys else 1 - self.white
 
-    @cached_property
+    @locked_cached_property
     def greys(self) -> GreyCurves | None:
         """Of a colour printer."""
         is_light = self.traits.emits_light and self.colour_space.is_trichromatic
@@ -65,7 +65,7 @@ class Device(OfDeviceType):
             return None
         return grey_curves(self.sampled, self.forward, self.white, self.inking)
 
-    @cached_property
+    @locked_cached_property
     def linearisation(self) -> Linearisation:
         if not self.is_rgb_display:
             return UNCHANGED
@@ -73,15 +73,15 @@ class Device(OfDeviceType):
             return self.forward.linearisation  # which is free of the residual's ripples
         return Linearisation.of(self.forward, 3)
 
-    @cached_property
+    @locked_cached_property
     def limits(self) -> InkLimits:
         return InkLimits.of(self.channels, self.inking)
 
-    @cached_property
+    @locked_cached_property
     def sampled(self) -> SampledDevice:
         return SampledDevice(self.forward, self.colour_space, self.limits, self.linearisation)
 
-    @cached_property
+    @locked_cached_property
     def inverse(self) -> Inverse:
         return Inverse(self.sampled, self.inking, self.greys)
 

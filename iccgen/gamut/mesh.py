@@ -1,12 +1,12 @@
 """A gamut: a closed triangle mesh in Lab, with fast queries."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from iccgen.base.jit import as_rows
+from iccgen.base.lazy import locked_cached_property
 from iccgen.base.types import Array, Transform
 from iccgen.devices.device import Device
 from iccgen.gamut.columns import Columns, build_columns, contains_points
@@ -46,20 +46,20 @@ class Gamut:
             array.flags.writeable = False
             object.__setattr__(self, name, array)
 
-    @cached_property
+    @locked_cached_property
     def _corners(self) -> Array:
         return as_rows(self.vertices[self.triangles].reshape(-1, 9), 9)
 
-    @cached_property
+    @locked_cached_property
     def tree(self) -> Tree:
         """The index of the triangles, for searches under other measures of distance."""
         return build_tree(self._corners)
 
-    @cached_property
+    @locked_cached_property
     def _columns(self) -> Columns:
         return build_columns(self._corners)
 
-    @cached_property
+    @locked_cached_property
     def volume(self) -> float:
         """In cubic Lab units."""
         return signed_volume(self.vertices, self.triangles)

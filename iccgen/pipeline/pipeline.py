@@ -1,13 +1,13 @@
 """An immutable chain of stages. Readers make it, writers take it, and calling it runs it."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from iccgen.base.jit import as_rows, in_slices
+from iccgen.base.lazy import locked_cached_property
 from iccgen.base.types import Array, Transform
 from iccgen.pipeline.evaluate import stage_function
 from iccgen.pipeline.stages import (
@@ -70,7 +70,7 @@ class Pipeline:
             )
         )
 
-    @cached_property
+    @locked_cached_property
     def _functions(self) -> list[Transform]:
         return [stage_function(stage) for stage in self.stages]
 

@@ -2,12 +2,12 @@
 
 import itertools
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
+from iccgen.base.lazy import locked_cached_property
 from iccgen.base.types import Array
 from iccgen.targets.lattices import Lattice, find_lattices
 from iccgen.targets.layouts import GREY_SCALES, TargetLayout
@@ -56,7 +56,7 @@ class Placer:
         self._centres = self._layout.grid[target.patches[target.in_grid]]
         self._lab = target.lab[target.in_grid]
 
-    @cached_property
+    @locked_cached_property
     def _lattices(self) -> list[Lattice]:
         return list(find_lattices(self._thumbnail.rgb, len(self._layout.grid)))
 

@@ -1,12 +1,13 @@
 """The covariance of a physical model's residuals across the device: a sum of Matérn kernels."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag
 
+from iccgen.base.lazy import locked_cached_property
 from iccgen.base.types import Array
 from iccgen.devices.fit.matern import add_covariance
 
@@ -124,13 +125,13 @@ class KernelInputs:
     def __getitem__(self, rows: Array | slice) -> "KernelInputs":
         return replace(self, values=self.values[rows], lab=self.lab[rows])
 
-    @cached_property
+    @locked_cached_property
     def trends(self) -> Array:
         """What amplitudes and noise may grow with: nothing, lightness and chroma, about -1..1."""
         chroma = np.sqrt(self.lab[:, 1] ** 2 + self.lab[:, 2] ** 2 + 25)
         return np.column_stack([np.ones(len(self)), self.lab[:, 0] / 50 - 1, chroma / 50 - 0.7])
 
-    @cached_property
+    @locked_cached_property
     def terms(self) -> list[KernelTerm]:
         values, everywhere = self.values.T, np.ones(len(self))
         term = partial(KernelTerm, sharpest=self.sharpest)

@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
 from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from iccgen.base.lazy import locked_cached_property
 from iccgen.base.types import Array
 from iccgen.color.lab import compress
 from iccgen.color.metric import de2000_tensors
@@ -143,7 +144,7 @@ class PhysicalModel(ABC):
     def _curve(self, channel: int) -> tuple[Array, Array]:
         """A channel's curve, and its slopes by that channel's parameters."""
 
-    @cached_property
+    @locked_cached_property
     def _curves_with_slopes(self) -> list[tuple[Array, Array]]:
         return [self._curve(channel) for channel in range(self.channels)]
 

@@ -1,11 +1,11 @@
 """Curves and a matrix: the whole of a plain input profile, and the base of every other."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.linalg import block_diag
 
+from iccgen.base.lazy import locked_cached_property
 from iccgen.base.types import Array
 from iccgen.color.lab import D50, lab_to_xyz
 from iccgen.color.metric import de2000_tensors
@@ -23,7 +23,7 @@ class MatrixModel:
     parameters: Array
     """The matrix, from linear light to XYZ over D50's; then the curves'."""
 
-    @cached_property
+    @locked_cached_property
     def curves(self) -> ToneCurves:
         return self.family.curves(self.parameters[9:])
 
@@ -31,7 +31,7 @@ class MatrixModel:
     def matrix(self) -> Array:
         return self.parameters[:9].reshape(3, 3)
 
-    @cached_property
+    @locked_cached_property
     def white(self) -> Array:
         """The linear light of the perfect white. It may lie beyond full scale."""
         white = np.linalg.lstsq(self.matrix, np.ones(3))[0]

@@ -1,10 +1,10 @@
 """A fitted scanner or camera, with the white that its profile states."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from iccgen.base.lazy import locked_cached_property
 from iccgen.base.sampling import unit_lattice
 from iccgen.base.types import Array
 from iccgen.color.lab import D50, xyz_to_lab
@@ -29,13 +29,13 @@ class InputModel:
         """On the scale of the target's reference."""
         return (self.refined or self.base).xyz(rgb)
 
-    @cached_property
+    @locked_cached_property
     def keeps_balance(self) -> bool:
         """Whether equal RGB is to be neutral, as it is in each picture after white balance."""
         full = self.xyz(np.ones((1, 3)))[0]
         return self.exposure_varies and np.hypot(*xyz_to_lab(full / full[1])[1:]) < _BALANCED
 
-    @cached_property
+    @locked_cached_property
     def white_xyz(self) -> Array:
         """As light as full scale, and not as the target's white, so that nothing lighter clips."""
         corners = self.xyz(unit_lattice(3, 3).reshape(-1, 3))

@@ -1,11 +1,11 @@
 """A device sampled into a dense table, and inverted there."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from iccgen.base.jit import in_slices, kernel
+from iccgen.base.lazy import locked_cached_property
 from iccgen.base.sampling import lattice, unit_lattice
 from iccgen.base.types import Array, Transform
 from iccgen.color.device_types import BLACK_INK, ColourSpace
@@ -51,7 +51,7 @@ class Solution:
     linearisation: Linearisation
     channels: int
 
-    @cached_property
+    @locked_cached_property
     def values(self) -> Array:
         """The device values, without the padding."""
         return self.linearisation.device_values(self.linearised)[:, : self.channels]

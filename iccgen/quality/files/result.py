@@ -1,9 +1,9 @@
 """What building, linking and verifying return."""
 
 from dataclasses import asdict, dataclass, field
-from functools import cached_property
 from pathlib import Path
 
+from iccgen.base.lazy import locked_cached_property
 from iccgen.devices.loading import LoadedDevice
 from iccgen.direct.link import Link
 from iccgen.direct.recipe import Recipe
@@ -53,7 +53,7 @@ class Result:
         """good; usable, with the flaws in `verification.flaws`; or failed."""
         return self.verification.verdict
 
-    @cached_property
+    @locked_cached_property
     def display(self) -> DisplayFacts | None:
         """White, black, gamma and coverage, if the destination is an RGB display."""
         loaded, gamut = self.destination, self.gamut

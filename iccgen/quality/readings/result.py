@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from functools import cached_property
 
 import numpy as np
 
+from iccgen.base.lazy import locked_cached_property
 from iccgen.base.types import Array
 from iccgen.charts.chart import Chart
 from iccgen.charts.formats.write import csv_text, number_rows
@@ -81,7 +81,7 @@ class CheckResult:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
-    @cached_property
+    @locked_cached_property
     def errors(self) -> Array:
         return delta_e_2000(self.aim_lab, self.measured_lab)
 
