@@ -61,7 +61,7 @@ def _best_seconds(work: Callable[[], object], repeats: int) -> float:
 def clipping() -> dict[str, float]:
     press, source = device_gamut(open_device(PRESS).device), standard_device("srgb")
     mapping = make_mapping("min-de", device_gamut(source), press)
-    lab = source.to_lab(spread(20_000, 3))
+    lab = source.to_relative_lab(spread(20_000, 3))
     lab = lab[~press.contains(lab)]
     difference = float(abs(mapping(lab) - scan(press, lab)).max())
     indexed, scanned = (

@@ -44,7 +44,7 @@ class Printer:
 
     def _model_error(self, device: iccgen.Device) -> float:
         return self._error(
-            xyz_to_lab(lab_to_xyz(device.to_lab(self._probes)) * device.white_xyz / D50)
+            xyz_to_lab(lab_to_xyz(device.to_relative_lab(self._probes)) * device.white_xyz / D50)
         )
 
     def one_round(self, count: int, seed: int) -> float:

@@ -96,11 +96,11 @@ def ramps(srgb: Gamut, press: Gamut) -> Image.Image:
     """White to blue to black, the same through red, and the circle of full colours."""
     assert srgb.device
     runs = [_gradient("wbk", 200), _gradient("wrk", 200), _gradient("rygcbmr", 300)]
-    lab = srgb.device.to_lab(np.vstack(runs))
+    lab = srgb.device.to_relative_lab(np.vstack(runs))
     rows = {"sRGB, unmapped": lab} | {spec: make_mapping(spec, srgb, press)(lab) for spec in RAMPS}
     image = Image.new("RGB", (160 + len(lab), 30 * len(rows)), "white")
     for number, (title, colors) in enumerate(rows.items()):
-        pixels = np.rint(255 * srgb.device.from_lab(colors)).astype(np.uint8)
+        pixels = np.rint(255 * srgb.device.from_relative_lab(colors)).astype(np.uint8)
         image.paste(Image.fromarray(np.tile(pixels, (27, 1, 1))), (160, 30 * number))
         ImageDraw.Draw(image).text((4, 30 * number + 5), title, "black", ImageFont.load_default(14))
     return image

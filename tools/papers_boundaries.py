@@ -68,7 +68,7 @@ def descriptor_errors(devices: Sequence[LoadedDevice]) -> list[list[str]]:
     for (kind, size), published in _BAKKE.items():
         errors = []
         for loaded, reference in zip(devices, references, strict=True):
-            lab = loaded.device.to_lab(_device_values(kind, size, loaded))
+            lab = loaded.device.to_relative_lab(_device_values(kind, size, loaded))
             errors.append([mismatch(lab, method, reference) for method in DESCRIPTORS.values()])
         label = {"uniform": f"{size}³", "surface": f"surface {len(lab):,}", "chart": "own chart"}
         before = [*(f" ({value:.2f})" for value in published), ""]
@@ -79,7 +79,7 @@ def descriptor_errors(devices: Sequence[LoadedDevice]) -> list[list[str]]:
 
 def absolute_srgb(rgb: Array) -> Array:
     """ICC absolute colorimetry with a D65 media white, and b* no lower than Lab encodings go."""
-    xyz = lab_to_xyz(standard_device("srgb").to_lab(rgb)) * D65 / D50
+    xyz = lab_to_xyz(standard_device("srgb").to_relative_lab(rgb)) * D65 / D50
     return np.maximum(xyz_to_lab(xyz), -128)
 
 
@@ -87,7 +87,7 @@ def srgb_corners() -> list[list[str]]:
     rows = [["RGB", "published", "absolute, as there", "media-relative, as in iccgen"]]
     for corner, published in SUN_CORNERS.items():
         rgb = np.array(corner, float)
-        found = absolute_srgb(rgb), standard_device("srgb").to_lab(rgb)
+        found = absolute_srgb(rgb), standard_device("srgb").to_relative_lab(rgb)
         cells = [" ".join(f"{value:z.1f}" for value in lab) for lab in found]
         rows.append([" ".join(str(255 * c) for c in corner), " ".join(map(str, published)), *cells])
     return rows
@@ -101,9 +101,11 @@ def display_mismatch(displays: Sequence[LoadedDevice]) -> list[list[str]]:
     for loaded in displays:
         device = loaded.device
         faces = Gamut(
-            device.to_lab(values), triangles, *device.to_lab([device.white, device.black])
+            device.to_relative_lab(values),
+            triangles,
+            *device.to_relative_lab([device.white, device.black]),
         )
-        lab = device.to_lab(unit_lattice(9, 3)).reshape(-1, 3)
+        lab = device.to_relative_lab(unit_lattice(9, 3)).reshape(-1, 3)
         cells = [f"{mismatch(lab, method, faces):.1f}" for method in methods]
         rows.append([loaded.title.removesuffix(".train"), *cells])
     return rows

@@ -31,7 +31,7 @@ def _converge(lab: Array, colors_at: Transform, dimensions: int, size: int) -> t
 
 def search_device(lab: Array, device: Device, size: int) -> tuple[Array, int]:
     """Convergent search in device values."""
-    return _converge(lab, device.to_lab, device.channels, size)
+    return _converge(lab, device.to_relative_lab, device.channels, size)
 
 
 def search_boundary(lab: Array, gamut: Gamut, size: int) -> tuple[Array, int]:

@@ -175,7 +175,11 @@ def later_strips() -> dict[str, Chart]:
     xyz = measure(inkjet_xyz(rgb ** np.array([1, 0.85, 1.05])) * [1, 0.99, 0.96], D50, 0.15, 5)
     inkjet = Chart("Simulated inkjet, later", "RGB", "printer", rgb, xyz)
     cmyk, press = control_strip("cmyk-printer"), open_device(PROFILES / "FOGRA39L.ti3").device
-    xyz = lab_to_xyz(press.to_lab(cmyk ** np.array([1, 1.1, 1.03, 1]))) * press.white_xyz / D50
+    xyz = (
+        lab_to_xyz(press.to_relative_lab(cmyk ** np.array([1, 1.1, 1.03, 1])))
+        * press.white_xyz
+        / D50
+    )
     proof = Chart("Simulated proof", "CMYK", "printer", cmyk, measure(xyz, D50, 0.4, 6))
     return {"display-later": display.normalised(), "inkjet-later": inkjet, "proof": proof}
 

@@ -113,5 +113,5 @@ def kept_forward_table(profile: Profile, device: Device) -> ForwardTable | None:
     white = tuple(np.round(Pipeline((curves,))(device.white) * (len(values) - 1)).astype(int))
     lab = xyz_to_lab(lab_to_xyz(lab) * D50 / np.maximum(lab_to_xyz(lab[white]), 1e-3))
     probes = spread_to_edges(2000, device.channels)
-    error = delta_e_2000(Pipeline((curves, Grid(lab)))(probes), device.to_lab(probes))
+    error = delta_e_2000(Pipeline((curves, Grid(lab)))(probes), device.to_relative_lab(probes))
     return ForwardTable(curves, lab) if error.max() < _LOSSLESS else None

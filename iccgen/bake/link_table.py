@@ -57,7 +57,7 @@ def _extend_past_the_range(table: Array, levels: Array, *, all_the_way: bool) ->
 def _shaper(link: Link) -> Array:
     """Input signals to the lightness of the source's greys, 0..1."""
     values = np.clip(link.range_in.decode(CURVE_POINTS), 0, 1)
-    lightness = link.source.to_lab(np.outer(values, np.ones(3)))[:, 0]
+    lightness = link.source.to_relative_lab(np.outer(values, np.ones(3)))[:, 0]
     rising = np.maximum.accumulate((lightness - lightness[0]) / (lightness[-1] - lightness[0]))
     return np.asarray(0.5 * (rising / rising[-1] + values))
 

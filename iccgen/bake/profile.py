@@ -112,7 +112,7 @@ def white_tags(loaded: LoadedDevice, settings: ProfileSettings) -> dict[str, byt
     if luminance := luminance and min(luminance, 32767):
         tags["lumi"] = encode_xyz(np.array([0, luminance, 0]))
     if settings.mhc2 and correction and luminance:  # no vcgt: a loader would apply it as well
-        black = max(luminance * lab_to_xyz(device.to_lab(device.black))[1], 0)
+        black = max(luminance * lab_to_xyz(device.to_relative_lab(device.black))[1], 0)
         matrix = np.eye(3) if correction.matrix is None else correction.matrix
         tags["MHC2"] = encode_mhc2(Mhc2(matrix, correction.all_curves, (black, luminance)))
     elif loaded.calibration is not None:

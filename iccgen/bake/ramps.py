@@ -49,7 +49,7 @@ def ramp_colours(source: Device, count: int) -> Array:
     offsets = np.arange(RAMP_LENGTH) - (RAMP_LENGTH - 1) / 2
     reach = abs(headings) * offsets[-1]
     values = np.clip(middles, reach, 1 - reach)[:, None] + offsets[:, None] * headings[:, None]
-    return source.to_lab(values).reshape(-1, 3)
+    return source.to_relative_lab(values).reshape(-1, 3)
 
 
 @dataclass(frozen=True, eq=False)

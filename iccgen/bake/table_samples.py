@@ -74,7 +74,7 @@ def _device_colours(device: Device, count: int, overhang: float) -> Array:
     if device.colour_space.has_black_ink:
         values[:, BLACK_INK] **= 2  # even black would make most of them dark
         values = device.within_limits(values)
-    return device.to_lab(values)
+    return device.to_relative_lab(values)
 
 
 @kernel

@@ -166,11 +166,13 @@ class Chart(OfDeviceType):
         return self.traits.to_relative(xyz, white)
 
     @property
-    def lab(self) -> Array:
-        """Printers as measured; displays adapted from their white to D50."""
+    def absolute_lab(self) -> Array:
+        """As in the ICC's absolute intent: prints as measured, displays adapted to D50."""
         if self.traits.emits_light:
             return xyz_to_lab(self.to_relative(self.xyz, self.white_xyz))
         return xyz_to_lab(self.xyz)
+
+    lab = absolute_lab  # the released name, which does not tell the scale
 
     def patch_name(self, index: int) -> str:
         return self.ids[index] if self.ids else str(index + 1)

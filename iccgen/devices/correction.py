@@ -15,7 +15,7 @@ from iccgen.pipeline.curves import through_curves
 def emitted(display: Device, values: Array) -> Array:
     """XYZ, not adapted, with the display's own white at Y = 1."""
     from_pcs = np.linalg.inv(bradford_matrix(display.white_xyz))
-    return np.asarray(lab_to_xyz(display.to_lab(values)) @ from_pcs.T)
+    return np.asarray(lab_to_xyz(display.to_relative_lab(values)) @ from_pcs.T)
 
 
 @dataclass(frozen=True, eq=False)

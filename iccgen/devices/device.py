@@ -89,12 +89,12 @@ class Device(OfDeviceType):
         """Rows of device values, scaled back to the ink limits where they pass them."""
         return self.limits.clamp(values)[:, : self.channels]
 
-    def to_lab(self, values: ArrayLike) -> Array:
+    def to_relative_lab(self, values: ArrayLike) -> Array:
         """The colours of device values, which are clamped to 0..1. Another scale is refused."""
         check_unit_scale(rows := as_rows(values, self.channels), "values")
         return self.forward(np.clip(rows, 0, 1)).reshape(*np.shape(values)[:-1], 3)
 
-    def from_lab(self, lab: ArrayLike) -> Array:
+    def from_relative_lab(self, lab: ArrayLike) -> Array:
         """The device values of colours. This is no gamut mapping: others get a close value."""
         rows = as_rows(lab, 3)
         if self.exact_inverse:
@@ -102,6 +102,9 @@ class Device(OfDeviceType):
         else:
             values = self.inverse.nearest(rows, de2000_tensors(rows)).values
         return values.reshape(*np.shape(lab)[:-1], self.channels)
+
+    # The released names, which do not tell the scale.
+    to_lab, from_lab = to_relative_lab, from_relative_lab
 
     def reproduce(self, lab: Array, metrics: Array) -> Solution:
         """The nearest that the device can show to colours in or close to its gamut."""

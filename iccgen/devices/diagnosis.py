@@ -41,7 +41,7 @@ def _listed(parts: list[str]) -> str:
 
 
 def _display_warnings(display: Device) -> Iterator[str]:
-    ramps = (display.to_lab(np.outer(_LEVELS[::-1], unit)) for unit in np.eye(3))
+    ramps = (display.to_relative_lab(np.outer(_LEVELS[::-1], unit)) for unit in np.eye(3))
     tops = zip(_CHANNEL_NAMES, (1 - _still_until(ramp) for ramp in ramps), strict=True)
     if clipped := [(name, top) for name, top in tops if top < _HIGHEST_CLIP]:
         (name, top), *others = clipped
@@ -50,7 +50,9 @@ def _display_warnings(display: Device) -> Iterator[str]:
             f"The display clips: {_listed(parts)}. Lower the contrast, turn off any colour "
             "enhancement, and measure again."
         )
-    if (floor := _still_until(display.to_lab(np.outer(_LEVELS, np.ones(3))))) > _LOWEST_CRUSH:
+    if (
+        floor := _still_until(display.to_relative_lab(np.outer(_LEVELS, np.ones(3))))
+    ) > _LOWEST_CRUSH:
         yield (
             f"The display crushes shadows: greys up to {floor:.0%} all show as black. Raise the "
             "brightness (black level), or set it to the full signal range, and measure again."
@@ -58,7 +60,9 @@ def _display_warnings(display: Device) -> Iterator[str]:
 
 
 def _display_notes(display: Device) -> Iterator[str]:
-    black, *primaries = lab_to_xyz(display.to_lab(np.vstack([np.zeros(3), np.eye(3)])))[:, 1]
+    black, *primaries = lab_to_xyz(display.to_relative_lab(np.vstack([np.zeros(3), np.eye(3)])))[
+        :, 1
+    ]
     if (boost := (1 - black) / max(sum(primaries) - 3 * black, 1e-3) - 1) > _WHITE_BOOST:
         yield (
             f"white is {boost:.0%} brighter than red, green and blue together, so bright colours "
@@ -69,7 +73,7 @@ def _display_notes(display: Device) -> Iterator[str]:
 def _printer_notes(printer: Device) -> Iterator[str]:
     if printer.colour_space.is_trichromatic:
         inks = _LEVELS[:, None] * (1 - 2 * printer.white) + printer.white
-        lightness = printer.to_lab(inks)[:, 0]
+        lightness = printer.to_relative_lab(inks)[:, 0]
         if lightness[-1] > lightness.min() + _LIGHTER_AGAIN:
             yield (
                 f"the printer is over-inked: it is darkest (L* {lightness.min():.1f}) at "
@@ -77,7 +81,7 @@ def _printer_notes(printer: Device) -> Iterator[str]:
                 "full ink, so black stops short. A media setting with less ink may do better"
             )
         return
-    alone, rich = printer.to_lab(np.array([[0, 0, 0, 1], [0.5, 0.5, 0.5, 1]]))[:, 0]
+    alone, rich = printer.to_relative_lab(np.array([[0, 0, 0, 1], [0.5, 0.5, 0.5, 1]]))[:, 0]
     if rich > alone + _LIGHTER_AGAIN:
         yield (
             f"black ink alone (L* {alone:.1f}) is darker than over the other inks (L* {rich:.1f}). "

@@ -229,7 +229,7 @@ def condition_warnings(chart: Chart, other: str, condition: str | None) -> tuple
 
 def load_profile(profile: Profile, name: str) -> LoadedDevice:
     device = profile_device(profile, name)
-    white = device.to_lab(device.white)
+    white = device.to_relative_lab(device.white)
     # Tables often miss white by a rounding step or a legacy scale, which would put ink on paper.
     is_near = 1e-4 < abs(white - [100, 0, 0]).max() < 2
     if is_near and not (device.exact_inverse or device.traits.is_input):

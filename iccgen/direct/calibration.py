@@ -71,11 +71,11 @@ def wanted_luminances(settings: ProfileSettings, signal: Array, black: float) ->
 def _values_for(display: Device, xyz: Array) -> tuple[Array, Array]:
     """Device values for XYZ on the scale of `emitted`, and their misses in ΔE76."""
     lab = xyz_to_lab(xyz @ bradford_matrix(display.white_xyz).T)
-    aim, values = lab, display.from_lab(lab)
+    aim, values = lab, display.from_relative_lab(lab)
     for _ in range(2):  # the inverse sees the display without its ripples
-        aim = aim + np.clip(lab - display.to_lab(values), -1, 1)
-        values = display.from_lab(aim)
-    return values, np.linalg.norm(display.to_lab(values) - lab, axis=-1)
+        aim = aim + np.clip(lab - display.to_relative_lab(values), -1, 1)
+        values = display.from_relative_lab(aim)
+    return values, np.linalg.norm(display.to_relative_lab(values) - lab, axis=-1)
 
 
 def _below_the_knee(display: Device, white: Array, share: float) -> float:
@@ -124,7 +124,10 @@ def _curves(display: Device, settings: ProfileSettings, white: Array) -> Array:
     curves = display.linearisation.device_values(along)
     # A channel that clips is white early, and need not leap to full signal in the last step.
     onward = np.minimum(2 * curves[-2] - curves[-3], curves[-1])
-    if np.linalg.norm(display.to_lab(onward) - display.to_lab(curves[-1])) < _TUNING.same_white:
+    if (
+        np.linalg.norm(display.to_relative_lab(onward) - display.to_relative_lab(curves[-1]))
+        < _TUNING.same_white
+    ):
         curves[-1] = np.where(curves[-1] - onward > LEVELS[1] / 4, onward, curves[-1])
     slope = _TUNING.least_slope
     return np.asarray((1 - slope) * curves + slope * LEVELS[:, None] * curves[-1])

@@ -93,7 +93,7 @@ class Link:
                 self.destination, self.source.white_xyz / self.source.white_xyz[1]
             )
         if settings.curve and source.standard:
-            black = lab_to_xyz(self.destination.to_lab(self.destination.black))[1]
+            black = lab_to_xyz(self.destination.to_relative_lab(self.destination.black))[1]
             self.source = standard_device(source.standard, named_curve(settings.curve, black))
 
         self.intent = _INTENTS[settings.intent]
@@ -127,11 +127,14 @@ class Link:
 
     def colours(self, values: Array) -> Array:
         """The source's colours, as the intent hands them to the gamut mapping."""
-        lab = self.source.to_lab(values)
+        lab = self.source.to_relative_lab(values)
         if self.intent == "absolute":
             return xyz_to_lab(lab_to_xyz(lab) * self._paper_ratio)
         if self.intent == "relative" and self.settings.bpc:
-            blacks = self.source.to_lab(self.source.black), self.rendering.destination.black
+            blacks = (
+                self.source.to_relative_lab(self.source.black),
+                self.rendering.destination.black,
+            )
             return scale_black(lab, *(lab_to_xyz(black * [1, 0, 0]) for black in blacks))
         return lab
 
@@ -169,7 +172,7 @@ class Link:
         values = self.range_out.decode(signal)
         if self._calibration is not None:
             values = through_curves(values, self._calibration, inverse=True)
-        return self.destination.to_lab(np.minimum(values / self._gains, 1))
+        return self.destination.to_relative_lab(np.minimum(values / self._gains, 1))
 
     def __call__(self, signal: Array) -> Array:
         return self.to_signal(self.device_values(np.clip(self.range_in.decode(signal), 0, 1)))

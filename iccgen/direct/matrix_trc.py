@@ -24,7 +24,7 @@ def _best_matrix(display: Device, greys: Array) -> Array:
     `greys` are the XYZ at the lattice's levels. Rows add up to D50 throughout, so white stays.
     """
     indices = np.indices([len(greys)] * 3).reshape(3, -1).T
-    lab = display.to_lab(indices / (len(greys) - 1))
+    lab = display.to_relative_lab(indices / (len(greys) - 1))
     weights = np.linalg.cholesky(de2000_tensors(lab))
 
     def residuals(matrix: Array) -> Array:
@@ -49,7 +49,7 @@ def _best_matrix(display: Device, greys: Array) -> Array:
 
 def _along_the_greys(device: Device) -> tuple[Array, Array]:
     """A matrix, with the curves that make the device's greys exact."""
-    greys = lab_to_xyz(device.to_lab(np.outer(_LEVELS, np.ones(device.channels))))
+    greys = lab_to_xyz(device.to_relative_lab(np.outer(_LEVELS, np.ones(device.channels))))
     if device.colour_space.is_grey:
         return greys[None, :, 1], np.empty((3, 0))
     matrix = _best_matrix(device, greys[::_STRIDE])

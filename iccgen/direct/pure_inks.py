@@ -37,7 +37,7 @@ _TUNING = _Tuning()
 
 def _tone(device: Device, ink: int, top: float) -> Array:
     """How far each tint of one ink has come from paper to solid, 0..1."""
-    ramp = device.to_lab(np.outer(_LEVELS * top, np.arange(device.channels) == ink))
+    ramp = device.to_relative_lab(np.outer(_LEVELS * top, np.arange(device.channels) == ink))
     steps = np.maximum(delta_e_2000(ramp[1:], ramp[:-1]), 1e-6)
     return np.concatenate([[0], np.cumsum(steps) / steps.sum()])
 
@@ -74,7 +74,10 @@ class PureInks:
         result = self._convert(values)
         if BLACK_INK not in self._inks:
             return result
-        lab, start = self._device.to_lab(result), self._within_limits(self._same_tones(values))
+        lab, start = (
+            self._device.to_relative_lab(result),
+            self._within_limits(self._same_tones(values)),
+        )
         solid, blacks = values[:, BLACK_INK] ** _TUNING.onset, start[:, BLACK_INK]
         result = self._device.sampled.solve(
             start,

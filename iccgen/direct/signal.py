@@ -77,7 +77,7 @@ def with_white(display: Device, white_xyz: Array) -> tuple[Device, Array]:
     rgb = np.ones(3)
     for _ in range(60):  # Newton's method on the chromaticity, with the top channel held at 1
         probes = rgb - np.vstack([np.zeros(3), 1e-3 * np.eye(3)])
-        shown = lab_to_xyz(display.to_lab(probes)) @ np.linalg.inv(to_pcs).T
+        shown = lab_to_xyz(display.to_relative_lab(probes)) @ np.linalg.inv(to_pcs).T
         misses = shown / shown[:, 1:2] - white_xyz
         slopes = (misses[0] - misses[1:]).T / 1e-3 * (np.arange(3) != np.argmax(rgb))
         rgb = np.maximum(rgb - 0.5 * np.linalg.lstsq(slopes, misses[0])[0], 0.05)
@@ -86,7 +86,7 @@ def with_white(display: Device, white_xyz: Array) -> tuple[Device, Array]:
         raise InputError(
             "cannot show the source's white", file=display.name, cure="Use `white='display'`."
         )
-    adapt = bradford_matrix(lab_to_xyz(display.to_lab(rgb)) @ np.linalg.inv(to_pcs).T)
+    adapt = bradford_matrix(lab_to_xyz(display.to_relative_lab(rgb)) @ np.linalg.inv(to_pcs).T)
     adapt = adapt @ np.linalg.inv(to_pcs)
 
     def forward(values: Array) -> Array:

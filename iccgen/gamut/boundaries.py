@@ -103,7 +103,10 @@ def sampled_gamut(device: Device, method: str = FACES) -> Gamut:
         values = np.vstack([cube_surface(65)[0], unit_lattice(17, 3).reshape(-1, 3)])
     else:
         values = unit_lattice(256, 1)
-    white, black = device.to_lab([device.white, device.black])
+    white, black = device.to_relative_lab([device.white, device.black])
     return replace(
-        colors_gamut(device.to_lab(values), method), white=white, black=black, device=device
+        colors_gamut(device.to_relative_lab(values), method),
+        white=white,
+        black=black,
+        device=device,
     )

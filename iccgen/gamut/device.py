@@ -35,7 +35,9 @@ def device_gamut(device: Device) -> Gamut:
     elif device.colour_space.has_black_ink:
         inks, triangles = ink_sheets(device.inking)
         ridges = np.vstack([device.black, ink_edges(device.inking)])
-        mesh = outer_envelope(device.to_lab(inks), triangles, device.to_lab(ridges))
+        mesh = outer_envelope(
+            device.to_relative_lab(inks), triangles, device.to_relative_lab(ridges)
+        )
     elif (share := folded_share(device)) > _FOLDED_SHARE:
         mesh = _lattice_envelope(device)
         warnings = (
@@ -44,13 +46,13 @@ def device_gamut(device: Device) -> Gamut:
         )
     else:
         mesh = _cube_faces(device)
-    white, black = device.to_lab([device.white, device.black])
+    white, black = device.to_relative_lab([device.white, device.black])
     return Gamut(*mesh, white, black, device, warnings)
 
 
 def folded_share(device: Device) -> float:
     """The volume that a three-channel device covers inside out, over that which it covers."""
-    lab = device.to_lab(unit_lattice(17, 3))
+    lab = device.to_relative_lab(unit_lattice(17, 3))
     slopes = []
     for axis in range(3):
         steps = np.moveaxis(np.diff(lab, axis=axis), axis, 0)
@@ -64,14 +66,14 @@ def folded_share(device: Device) -> float:
 def _cube_faces(device: Device) -> Mesh:
     """The six faces, with each edge halved until it follows the device."""
     values, triangles = cube_surface(17)
-    lab = device.to_lab(values)
+    lab = device.to_relative_lab(values)
     finished, newest = [], 0
     for _ in range(_ROUNDS):
         edges, sides = unique_edges(triangles)
         fresh = np.flatnonzero(edges[:, 1] >= newest)
         starts, ends = edges[fresh].T
         middles = 0.5 * (values[starts] + values[ends])
-        colors = device.to_lab(middles)
+        colors = device.to_relative_lab(middles)
         astray = chord_distance(colors, lab[starts], lab[ends]) > _TOLERANCE
         if not astray.any() or 2 * (len(lab) + astray.sum()) > _MAX_TRIANGLES:
             break
@@ -88,7 +90,7 @@ def _cube_faces(device: Device) -> Mesh:
 def _lattice_envelope(device: Device) -> Mesh:
     """The envelope of planes right through the cube, since a fold brings inner colours out."""
     size = 33
-    lab = device.to_lab(unit_lattice(size, 3)).reshape(-1, 3)
+    lab = device.to_relative_lab(unit_lattice(size, 3)).reshape(-1, 3)
     numbers = np.arange(size**3).reshape((size,) * 3)
     planes = np.array([np.moveaxis(numbers, axis, 0)[::2] for axis in range(3)])
     corners, _ = cube_surface(2)
@@ -98,11 +100,11 @@ def _lattice_envelope(device: Device) -> Mesh:
         for end in corners
         if (end >= start).all() and (end - start).sum() == 1
     ]
-    return outer_envelope(lab, grid_triangles(planes), device.to_lab(np.vstack(edges)))
+    return outer_envelope(lab, grid_triangles(planes), device.to_relative_lab(np.vstack(edges)))
 
 
 def _grey_thread(device: Device) -> Mesh:
-    lab = device.to_lab(np.linspace(0, 1, 65)[:, None])
+    lab = device.to_relative_lab(np.linspace(0, 1, 65)[:, None])
     lab = lab[np.unique(lab[:, 0], return_index=True)[1]]
     around = THINNEST * np.array([[0, 1, 0], [0, 0, 1], [0, -1, 0], [0, 0, -1]])
     tip = np.array([THINNEST, 0, 0])

@@ -55,8 +55,8 @@ def coverage_of(gamut: Gamut, space: Device) -> float:
     Each sample is weighted by the Lab volume around it.
     """
     rgb = 0.999 * spread(_SAMPLES, 3)
-    lab = space.to_lab(rgb)
-    red, green, blue = (space.to_lab(rgb + step) - lab for step in 1e-3 * np.eye(3))
+    lab = space.to_relative_lab(rgb)
+    red, green, blue = (space.to_relative_lab(rgb + step) - lab for step in 1e-3 * np.eye(3))
     volumes = abs(np.einsum("ni,ni->n", np.cross(red, green), blue))
     return round(float(np.average(gamut.contains(lab), weights=volumes)), 3)
 
@@ -68,7 +68,7 @@ def display_facts(loaded: LoadedDevice, gamut: Gamut | None = None) -> DisplayFa
         return None
     gamut = gamut or device_gamut(display)
     levels = np.append(0, _GAMMA_LEVELS)
-    greys = lab_to_xyz(display.to_lab(np.outer(levels, np.ones(3))))[:, 1]
+    greys = lab_to_xyz(display.to_relative_lab(np.outer(levels, np.ones(3))))[:, 1]
     black, white = float(np.clip(greys[0], 0, 0.99)), display.white_xyz
     light = np.maximum((greys[1:] - black) / (1 - black), 1e-9)
     x, y = (white[:2] / white.sum()).round(4).tolist()

@@ -22,7 +22,7 @@ def _ply(gamut: Gamut) -> bytes:
     """Binary PLY with x = a*, y = b*, z = L*."""
     vertices = np.empty(len(gamut.vertices), [("position", "<f4", 3), ("color", "u1", 3)])
     vertices["position"] = gamut.vertices[:, [1, 2, 0]]
-    vertices["color"] = np.rint(255 * standard_device("srgb").from_lab(gamut.vertices))
+    vertices["color"] = np.rint(255 * standard_device("srgb").from_relative_lab(gamut.vertices))
     faces = np.empty(len(gamut.triangles), [("count", "u1"), ("corners", "<i4", 3)])
     faces["count"], faces["corners"] = 3, gamut.triangles
     header = [
@@ -42,7 +42,7 @@ def _ply(gamut: Gamut) -> bytes:
 def _scene(gamut: Gamut) -> tuple[dict[str, Any], bytes]:
     """glTF's y is up, so x = a*, y = L*, z = −b*. Its vertex colours are linear."""
     positions = (gamut.vertices[:, [1, 0, 2]] * [1, 1, -1]).astype("<f4")
-    colors = SRGB_TRANSFER.to_light(standard_device("srgb").from_lab(gamut.vertices))
+    colors = SRGB_TRANSFER.to_light(standard_device("srgb").from_relative_lab(gamut.vertices))
     parts = [positions, np.clip(colors, 0, 1).astype("<f4"), gamut.triangles.astype("<u4")]
     starts = np.cumsum([0, *(part.nbytes for part in parts)]).tolist()
     vectors = {"componentType": _FLOAT, "count": len(positions), "type": "VEC3"}

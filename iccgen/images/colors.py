@@ -85,4 +85,4 @@ def lab_strips(image: Image, device: "Device | None" = None) -> Iterator[Array]:
     for values, alpha in image.strips():
         rows = values.reshape(-1, values.shape[-1]) if alpha is None else values[alpha[..., 0] > 0]
         if len(rows):
-            yield device.to_lab(widened(rows, device.channels))
+            yield device.to_relative_lab(widened(rows, device.channels))

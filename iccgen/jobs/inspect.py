@@ -124,7 +124,7 @@ def _inspect_chart(chart: Chart, name: str) -> Inspection:
         "distinct_patches": len(set(map(tuple, chart.device.tolist()))),
     }
     if chart.tells_white:
-        white, lab = chart.white_xyz, chart.lab
+        white, lab = chart.white_xyz, chart.absolute_lab
         if chart.traits.emits_light:
             facts["white_xy"] = _rounded(white[:2] / white.sum(), 4)
         else:

@@ -44,6 +44,6 @@ def chart_gaps(fit: Fit, device: Device, count: int = 6) -> list[Gap]:
         if not need.any():
             break
         i = need.argmax()
-        gaps.append(Gap(probes[i], device.to_lab(probes[i]), distances[i, 0], errors[i]))
+        gaps.append(Gap(probes[i], device.to_relative_lab(probes[i]), distances[i, 0], errors[i]))
         need[np.linalg.norm(probes - probes[i], axis=1) < max(2 * distances[i, 0], 0.2)] = 0
     return gaps

@@ -60,7 +60,7 @@ def _chart_section(loaded: LoadedDevice | None) -> dict[str, Any] | None:
     is_estimated = fit.chart.traits.emits_light and not fit.chart.is_white.any()
     return {
         "fit": fit,
-        "measured": fit.predicted_lab if is_estimated else fit.chart.lab,
+        "measured": fit.predicted_lab if is_estimated else fit.chart.absolute_lab,
         "statistics": {
             "Cross-validated": Statistics.of(fit.cross_validated_errors),
             "Fit to the patches": Statistics.of(fit.fit_errors),

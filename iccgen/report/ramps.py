@@ -71,7 +71,7 @@ def _profile_inverse(result: Result, intent: Intent) -> Transform | None:
     table = profile_pipeline(profile, intent, inverse=True)
     if intent == "relative":
         return lambda lab: np.clip(table(lab), 0, 1)
-    black = lab_to_xyz(source.to_lab(source.black) * [1, 0, 0])
+    black = lab_to_xyz(source.to_relative_lab(source.black) * [1, 0, 0])
     pcs_black = profile_pcs_black(profile)
     return lambda lab: np.clip(table(scale_black(lab, black, pcs_black)), 0, 1)
 
@@ -83,13 +83,13 @@ def file_mapping(result: Result) -> Transform | None:
     inverse, loaded = _profile_inverse(result, "perceptual"), result.destination
     if inverse is None or loaded is None:
         return None
-    return lambda lab: loaded.device.to_lab(inverse(lab))
+    return lambda lab: loaded.device.to_relative_lab(inverse(lab))
 
 
 def greys(result: Result) -> Greys | None:
     source, link, table, profile = _source(result), result.link, result.lut, result.profile
     ramp = source.black + _STEPS[:, None] * (source.white - source.black)
-    wanted = source.to_lab(ramp)
+    wanted = source.to_relative_lab(ramp)
     if link and table:
         signal = table(link.range_in.encode(ramp))
         route = "The source's greys through the file"
@@ -108,13 +108,13 @@ def greys(result: Result) -> Greys | None:
     if inverse := _profile_inverse(result, "perceptual"):
         values, letters = inverse(wanted), "K" if device.colour_space.is_grey else device.space
         route = "The source's greys through the perceptual intent"
-        return Greys(route, wanted[:, 0], device.to_lab(values), letters, values)
+        return Greys(route, wanted[:, 0], device.to_relative_lab(values), letters, values)
     if (model := result.destination.input_model) and profile:
         rgb = model.greys(lab_to_xyz(np.outer(_STEPS, [100, 0, 0]))[:, 1])
         route = "The values that greys give, up to full scale, and what the profile makes of them"
         return Greys(route, None, profile_pipeline(profile)(rgb), device.space, rgb)
     values = np.linspace(1 - device.white, device.white, len(_STEPS))
-    return Greys("Equal device channels", None, device.to_lab(values), "", values)
+    return Greys("Equal device channels", None, device.to_relative_lab(values), "", values)
 
 
 def _gradient_values(source: Device) -> Array:
@@ -142,13 +142,13 @@ def gradients(result: Result) -> dict[str, list[Strip]]:
     ):
         return {}
     values = _gradient_values(source)
-    original = source.to_lab(values)
+    original = source.to_relative_lab(values)
     own = {}
     if result.link and result.lut:
         own["this file"] = result.link.shown(result.lut(result.link.range_in.encode(values)))
     for label, intent in _INTENTS.items():
         if inverse := _profile_inverse(result, intent):
-            own[label] = gamut.device.to_lab(inverse(original))
+            own[label] = gamut.device.to_relative_lab(inverse(original))
     if not own:
         return {}
     others = {

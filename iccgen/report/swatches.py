@@ -13,7 +13,7 @@ _SRGB = standard_device("srgb")
 
 
 def _codes(lab: Array) -> Array:
-    return (255 * _SRGB.from_lab(np.reshape(lab, (-1, 3)))).round().astype(np.uint8)
+    return (255 * _SRGB.from_relative_lab(np.reshape(lab, (-1, 3)))).round().astype(np.uint8)
 
 
 def css_colours(lab: Array) -> list[str]:

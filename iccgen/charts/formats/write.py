@@ -115,5 +115,5 @@ def csv_text(rows: Iterable[Sequence[str]], names: int = 1) -> str:
 def chart_to_csv(chart: Chart) -> str:
     """A header, then each patch's device values (0..1) and Lab, in file order."""
     header = [*chart.colour_space.channel_names, "L", "a", "b"]
-    rows = number_rows(np.hstack([chart.device, chart.lab]), 6)
+    rows = number_rows(np.hstack([chart.device, chart.absolute_lab]), 6)
     return "".join(",".join(row) + "\n" for row in (header, *rows))

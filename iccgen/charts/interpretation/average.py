@@ -54,7 +54,7 @@ def average_charts(charts: Sequence[Chart]) -> Chart:
     aligned = [_aligned(other, first) for other in rest]
     notes = [note for chart in charts for note in chart.notes]
     for other in aligned:
-        errors = delta_e_2000(first.lab, other.lab)
+        errors = delta_e_2000(first.absolute_lab, other.absolute_lab)
         if np.median(errors) > _SAME_PRINT:
             raise InputError(
                 f"differs from {first.name} by a median ΔE00 of {np.median(errors):.1f}",

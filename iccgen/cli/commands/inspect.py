@@ -71,7 +71,9 @@ def run(arguments: argparse.Namespace) -> int:
     console.warn(found.warnings)
     chart = found.chart if arguments.patches else None
     if arguments.json:
-        values = {"device": chart.device.tolist(), "lab": chart.lab.tolist()} if chart else {}
+        values = (
+            {"device": chart.device.tolist(), "lab": chart.absolute_lab.tolist()} if chart else {}
+        )
         console.show_json(found.to_json() | values)
     elif chart:
         console.write(chart_to_csv(chart))

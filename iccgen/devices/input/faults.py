@@ -55,11 +55,13 @@ def faults_of_layout(chart: Chart) -> Iterator[Fault]:
         cause = f"too few patches: {count} different ones that are not clipped"
         cure = f"Use a target of 24 or more: {_TUNING.fewest} are needed"
         yield Fault(cause, cure, forcible=count >= _TUNING.fewest_forced)
-    spread = np.linalg.svd(chart.lab - chart.lab.mean(axis=0), compute_uv=False)[-1]
+    spread = np.linalg.svd(chart.absolute_lab - chart.absolute_lab.mean(axis=0), compute_uv=False)[
+        -1
+    ]
     if not chart.colour_space.is_rgb or spread / np.sqrt(len(chart.xyz)) < _TUNING.least_spread:
         cause = "its patches are greys, or lack some hues"
         yield Fault(cause, "Use a colour picture of a colour target", forcible=False)
-    if is_negative(chart.device, chart.lab):
+    if is_negative(chart.device, chart.absolute_lab):
         yield Fault(NEGATIVE, NEGATIVE_CURE, forcible=False)
 
 

@@ -130,7 +130,7 @@ def _name(model: InputModel) -> str:
 
 def _fit(chart: Chart, is_plain: bool, force: bool) -> Fit:
     warnings = warnings_or_refusal(chart, faults.faults_of_layout(chart), force)
-    patches, varies = merge_repeats(chart.device, chart.lab), chart.traits.exposure_varies
+    patches, varies = merge_repeats(chart.device, chart.absolute_lab), chart.traits.exposure_varies
     rgb, lab, rows = patches.device, patches.lab, patches.of_reading
     sound = ~faults.is_clipped(rgb)
     base = best_matrix_model(rgb[sound], lab[sound], varies)
@@ -151,7 +151,10 @@ def _fit(chart: Chart, is_plain: bool, force: bool) -> Fit:
     misread &= ~kept
     unexplained = misread & ~faults.is_clipped(rgb)
     warnings += warnings_or_refusal(chart, faults.faults_of_fit(errors, unexplained), force)
-    errors, outliers = delta_e_2000(held_out[rows], chart.lab), np.flatnonzero(misread[rows])
+    errors, outliers = (
+        delta_e_2000(held_out[rows], chart.absolute_lab),
+        np.flatnonzero(misread[rows]),
+    )
     warnings += [misread_warning(chart, tuple(outliers), errors)] if len(outliers) else []
     predicted = xyz_to_lab(model.xyz(chart.device))
     return Fit(
@@ -159,7 +162,7 @@ def _fit(chart: Chart, is_plain: bool, force: bool) -> Fit:
         _name(model),
         model,
         model.white_xyz,
-        delta_e_2000(predicted, chart.lab),
+        delta_e_2000(predicted, chart.absolute_lab),
         errors,
         predicted,
         held_out[rows],

@@ -40,7 +40,7 @@ _TUNING = _Tuning()
 def _candidates(device: Device, count: int, limit: float | None) -> tuple[Array, Array]:
     """Device values, and how much each one's error counts."""
     channels = device.channels
-    greys = device.from_lab(np.outer(np.linspace(5, 97, _TUNING.greys), [1, 0, 0]))
+    greys = device.from_relative_lab(np.outer(np.linspace(5, 97, _TUNING.greys), [1, 0, 0]))
     corners = unit_lattice(2, channels).reshape(-1, channels)
     edges = spread_to_edges(count, channels, _TUNING.overhang)[count // 2 :]
     values = printable(np.vstack([greys, corners, spread(count // 2, channels), edges]), limit)

@@ -63,7 +63,7 @@ def conversion_table(
 ) -> tuple[Pipeline, tuple[str, ...]]:
     """A table for pixels, and any warnings. `gamut` replaces the source's."""
     if source.device.colour_space.is_trichromatic:
-        linear = source.device.to_lab([0.5] * 3)[0] > LINEAR_MIDDLE_GREY
+        linear = source.device.to_relative_lab([0.5] * 3)[0] > LINEAR_MIDDLE_GREY
         settings = replace(settings, grid=settings.grid or _RGB_GRID, shaper=bool(linear))
     progress("Computing the gamuts and the mapping")
     link = Link(source, destination, settings, image=gamut)

@@ -41,7 +41,7 @@ def warning_colour(text: str) -> Array:
     if max(codes, default=256) > 255:
         cure = "Give a name such as magenta, or sRGB as ff00ff or 255,0,255."
         raise InputError(f"{text!r} is not a colour", parameter="gamut_warning", cure=cure)
-    return standard_device("srgb").to_lab(np.array(codes) / 255)
+    return standard_device("srgb").to_relative_lab(np.array(codes) / 255)
 
 
 class SoftProof:
@@ -66,9 +66,9 @@ class SoftProof:
 
     def _overlay(self, image: Image, nodes: Array, colour: Array) -> Overlay:
         source, gamut = image_source(image).device, device_gamut(self._printer)
-        lab = source.to_lab(nodes).reshape(-1, 3)
+        lab = source.to_relative_lab(nodes).reshape(-1, 3)
         if self._moves_black:
-            blacks = source.to_lab(source.black), gamut.black
+            blacks = source.to_relative_lab(source.black), gamut.black
             lab = scale_black(lab, *(lab_to_xyz(black * [1, 0, 0]) for black in blacks))
         misses = delta_e_2000(lab, gamut.clip(lab)).reshape(*nodes.shape[:-1], 1)
         mask = Grid(0.5 * misses.repeat(3, axis=-1) / _OUT_OF_GAMUT)  # three pass fastest
@@ -78,7 +78,7 @@ class SoftProof:
         printed = self._printing(image)
         if self._last is None or self._last[0] is not printed.pipeline:
             nodes = unit_lattice(_SIZES[printed.pipeline.inputs], printed.pipeline.inputs)
-            xyz = lab_to_xyz(self._printer.to_lab(printed.pipeline(nodes))) * self._paper
+            xyz = lab_to_xyz(self._printer.to_relative_lab(printed.pipeline(nodes))) * self._paper
             overlay = None if self._warning is None else self._overlay(image, nodes, self._warning)
             self._last = printed.pipeline, Pipeline((Grid(self._show(xyz_to_lab(xyz))),)), overlay
         return replace(

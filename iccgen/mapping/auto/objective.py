@@ -89,10 +89,12 @@ def source_lattice(source: Gamut) -> Array:
     """The source's colours on a lattice of its device values, or on sRGB's stretched to fit it."""
     cube = unit_lattice(_SIDE, 3).reshape(-1, 3)
     if source.device and source.device.colour_space.is_trichromatic:
-        return source.device.to_lab(cube)
+        return source.device.to_relative_lab(cube)
     srgb, centre = standard_device("srgb"), source.vertices.mean(axis=0)
     depth = 2 * abs(cube - 0.5).max(axis=1, keepdims=True)
-    rim = srgb.to_lab(0.5 + (cube - 0.5) / np.maximum(depth, 1e-9)) - srgb.to_lab([0.5] * 3)
+    rim = srgb.to_relative_lab(0.5 + (cube - 0.5) / np.maximum(depth, 1e-9)) - srgb.to_relative_lab(
+        [0.5] * 3
+    )
     rim[depth[:, 0] == 0] = 1, 0, 0
     reach = source.ray(np.tile(centre, (len(rim), 1)), rim, last=True)
     return np.asarray(centre + depth * rim * np.where(np.isfinite(reach), reach, 0)[:, None])

@@ -85,7 +85,7 @@ class _Inspection:
     def _from_srgb(self, rgb: Array, intent: Intent = "perceptual") -> Array:
         """With black point compensation, as most work is done."""
         black = lab_to_xyz(self.greys[0] * [1, 0, 0]) if intent == "relative" else self.pcs_black
-        return self.inverse[intent](scale_black(self.srgb.to_lab(rgb), np.zeros(3), black))
+        return self.inverse[intent](scale_black(self.srgb.to_relative_lab(rgb), np.zeros(3), black))
 
     def neutrals(self) -> list[Check]:
         device, limits, greys = self.device, self.limits, self.greys
@@ -109,7 +109,7 @@ class _Inspection:
 
     def gradients(self) -> list[Check]:
         rgb, checks = ramps(3), []
-        source = self.srgb.to_lab(rgb)
+        source = self.srgb.to_relative_lab(rgb)
         limits = self._limit(self.limits.jump), self._limit(self.limits.ripple)
         for intent in _INTENTS:
             if intent != "saturation" or "B2A2" in self.profile.tags:

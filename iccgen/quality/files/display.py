@@ -33,7 +33,9 @@ def _has_both(profile: Profile) -> bool:
 def matrix_notes(profile: Profile, loaded: LoadedDevice) -> tuple[str, ...]:
     if not _has_both(profile):
         return ()
-    errors = delta_e_2000(read_shaper(profile).forward()(_COLOURS), loaded.device.to_lab(_COLOURS))
+    errors = delta_e_2000(
+        read_shaper(profile).forward()(_COLOURS), loaded.device.to_relative_lab(_COLOURS)
+    )
     if errors.mean() < _NOTABLE_MATRIX_ERROR:
         return ()
     return (

@@ -69,10 +69,12 @@ def _neutral_checks(table: Pipeline, link: Link) -> list[Check]:
 def _gradient_checks(table: Pipeline, link: Link) -> list[Check]:
     values = ramps(link.source.channels)
     if link.source.traits.is_input:
-        is_real = np.hypot(*link.source.to_lab(values).T[1:]).max(axis=0) < _MOST_SURFACE_CHROMA
+        is_real = (
+            np.hypot(*link.source.to_relative_lab(values).T[1:]).max(axis=0) < _MOST_SURFACE_CHROMA
+        )
         values = values[is_real] if is_real.any() else values
     bounds = limits.OURS.jump.for_grid(table), limits.OURS.ripple.for_grid(table)
-    source, signal = link.source.to_lab(values), table(link.range_in.encode(values))
+    source, signal = link.source.to_relative_lab(values), table(link.range_in.encode(values))
     return gradient_checks(link.rendering.intent, source, signal, link.shown, bounds)
 
 
@@ -81,7 +83,7 @@ def model_checks(destination: LoadedDevice) -> Verification:
     if not (fit := destination.fit):
         return Verification()
     device = destination.device
-    checks = own_chart_checks(device.to_lab, device.white_xyz, fit.chart, fit.outliers)
+    checks = own_chart_checks(device.to_relative_lab, device.white_xyz, fit.chart, fit.outliers)
     return Verification(checks=tuple(checks))
 
 

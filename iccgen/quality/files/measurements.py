@@ -24,7 +24,7 @@ def _errors(forward: Transform, white: Array, chart: Chart, misread: Sequence[in
     """Printers are compared as measured, displays relative to white. Misreads count as zero."""
     predicted = forward(chart.device)
     if not chart.traits.emits_light:
-        predicted, measured = xyz_to_lab(lab_to_xyz(predicted) * white / D50), chart.lab
+        predicted, measured = xyz_to_lab(lab_to_xyz(predicted) * white / D50), chart.absolute_lab
     else:
         if len(whites := _trusted_whites(chart, misread)):
             white = whites.mean(axis=0)

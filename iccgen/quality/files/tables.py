@@ -101,17 +101,17 @@ def _test_colours(table: PlannedTable, count: int) -> Array:
     rendering = table.direct.rendering
     source, device = rendering.source.device or standard_device("srgb"), rendering.device
     parts = [
-        source.to_lab(off_grid(count // 2, source.channels, 0.05)),
-        standard_device("rec2020").to_lab(off_grid(count // 4, 3)),
+        source.to_relative_lab(off_grid(count // 2, source.channels, 0.05)),
+        standard_device("rec2020").to_relative_lab(off_grid(count // 4, 3)),
     ]
     own = device.within_limits(off_grid(count // 4, device.channels))
-    lab = np.vstack([*map(table.direct.from_source, parts), device.to_lab(own)])
+    lab = np.vstack([*map(table.direct.from_source, parts), device.to_relative_lab(own)])
     return np.clip(lab, [0, -128, -128], [100, 127, 127])
 
 
 def _inverse(profile: Profile, tag: str, table: PlannedTable, count: int) -> Verification:
     written, rendering = tag_pipeline(profile, tag), table.direct.rendering
-    lab, to_lab = _test_colours(table, count), rendering.device.to_lab
+    lab, to_lab = _test_colours(table, count), rendering.device.to_relative_lab
 
     def direct(colours: Array) -> Array:
         return to_lab(table.direct(colours).values)
@@ -141,7 +141,7 @@ def verify_tables(
 ) -> Verification:
     """Every table against what it was baked from. Without `tables`, the matrix and curves."""
     values = off_grid(count, device.channels, 0.02)
-    lab = device.to_lab(values)
+    lab = device.to_relative_lab(values)
     if not tables:
         everywhere, shaper = np.ones(count, bool), profile_pipeline(profile)
         return compare(

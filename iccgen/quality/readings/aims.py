@@ -34,7 +34,7 @@ _SAME_VALUE = 0.003
 
 @dataclass(frozen=True, eq=False)
 class Aims:
-    """A reference. Its colours are Lab as in `Chart.lab`."""
+    """A reference. Its colours are Lab as in `Chart.absolute_lab`."""
 
     name: str
     space: str
@@ -98,7 +98,7 @@ class Aims:
 
     def _modelled(self, values: Array) -> Array:
         device = self.device()
-        return xyz_to_lab(lab_to_xyz(device.to_lab(values)) * device.media_white / D50)
+        return xyz_to_lab(lab_to_xyz(device.to_relative_lab(values)) * device.media_white / D50)
 
     def _counterparts(self, readings: Chart) -> Array | None:
         """The chart's own row for each reading, if they are the same patches."""
@@ -118,14 +118,14 @@ class Aims:
         if self.chart is None or readings.traits.is_input:
             return self._modelled(readings.device), 0
         if (rows := self._counterparts(readings)) is not None:
-            return self.chart.lab[rows], 0
+            return self.chart.absolute_lab[rows], 0
         if not (self.chart.channels and readings.channels):
             cause = f"its patches match those of {self.name} neither by name nor in number"
             raise InputError(cause, file=readings.name)
         from scipy.spatial import KDTree  # slow to import
 
         same = KDTree(self.chart.device).query_ball_point(readings.device, _SAME_VALUE, np.inf)
-        own, lacking = self.chart.lab, np.array([not rows for rows in same])
+        own, lacking = self.chart.absolute_lab, np.array([not rows for rows in same])
         lab = np.array([own[rows or [0]].mean(axis=0) for rows in same])
         if lacking.any():
             lab[lacking] = self._modelled(readings.device[lacking])

@@ -25,5 +25,5 @@ def input_figures(
         if abs(stops) > _WORTH_A_NOTE:
             how = f"{abs(stops):.1f} stops {'darker' if stops > 0 else 'lighter'}"
             notes.append(f"the picture is {how} than the profile's, which is allowed for")
-    pairs = Pairs(chart, chart.lab, shown)
-    return pairs, pairs.grey_balance(np.hypot(*chart.lab[:, 1:].T) < _NEUTRAL)
+    pairs = Pairs(chart, chart.absolute_lab, shown)
+    return pairs, pairs.grey_balance(np.hypot(*chart.absolute_lab[:, 1:].T) < _NEUTRAL)
