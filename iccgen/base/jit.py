@@ -15,7 +15,7 @@ from numba.extending import register_jitable
 from numpy.typing import ArrayLike
 
 from iccgen.base.errors import InputError
-from iccgen.base.kernel_cache import load_quickly
+from iccgen.base.kernel_cache import cached_kernel
 from iccgen.base.types import Array
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -31,12 +31,7 @@ _INNER: dict[str, Any] = _COMMON | {"forceinline": True, "no_cpython_wrapper": T
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls, and cache it on disk."""
-    try:
-        dispatcher = numba.njit(cache=True, **_KERNEL)(function)
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        dispatcher = numba.njit(**_KERNEL)(function)
-    load_quickly(dispatcher)
-    return cast(_Function, dispatcher)
+    return cast(_Function, cached_kernel(function, _KERNEL))
 
 
 def inner(function: _Function) -> _Function:
