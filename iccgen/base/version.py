@@ -1,3 +1,9 @@
-"""The release number. Raise it when a model or mapping changes: `verify` goes by it."""
+"""The numbers of the release and of its algorithms."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
+
+ALGORITHM_VERSION = 3
+"""Raise it in each release that changes a model or mapping.
+
+`verify` holds a file to the direct mapping only if the file's recipe has the same number.
+"""

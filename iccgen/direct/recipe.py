@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from iccgen.base.errors import InputError
-from iccgen.base.version import VERSION
+from iccgen.base.version import ALGORITHM_VERSION, VERSION
 from iccgen.devices.inks.settings import Inking
 from iccgen.direct.settings import LinkSettings, ProfileSettings
 from iccgen.luts.lut import RECIPE_COMMENT, recipe_text
@@ -14,6 +14,10 @@ from iccgen.luts.lut import RECIPE_COMMENT, recipe_text
 RECIPE_VERSION = 1
 _COMMENT_WIDTH = 100
 _NEWER_KEYS = {"profile": ("white", "curve", "luminance", "mhc2"), "link": ("bpc",)}
+"""Settings that are left out unless they are used, so that 0.1.0 can read the rest."""
+_ALGORITHM_OF_RELEASE = {"0.1.0": 1, "0.2.0": 2}
+"""These releases did not state theirs."""
+_UNKNOWN_ALGORITHM = 0
 
 
 @dataclass(frozen=True)
@@ -38,17 +42,21 @@ class Recipe:
     checksums: Mapping[str, int] = field(default_factory=dict)
     """CRC-32 of each table tag, since version 2 profiles have no ID."""
     software: str = VERSION
+    """The release that wrote the file."""
+    algorithm: int = ALGORITHM_VERSION
+    """The version of its models and mappings, which several releases may share."""
 
     @property
     def is_current(self) -> bool:
         """Whether this release would rebuild the very model and mapping that the file holds."""
-        return self.software == VERSION
+        return self.algorithm == ALGORITHM_VERSION
 
     def to_json(self) -> str:
         kind = "profile" if isinstance(self.settings, ProfileSettings) else "link"
         content: dict[str, Any] = {"version": RECIPE_VERSION, "kind": kind} | asdict(self)
-        settings = content["settings"].items()  # so that 0.1.0 can read what uses nothing newer
-        content["settings"] = {k: v for k, v in settings if v or k not in _NEWER_KEYS[kind]}
+        for key in _NEWER_KEYS[kind]:
+            if not content["settings"][key]:
+                del content["settings"][key]
         return json.dumps(content, separators=(",", ":"))
 
     def to_comments(self) -> tuple[str, ...]:
@@ -68,17 +76,25 @@ def _reference(content: dict[str, Any]) -> Reference:
     return reference
 
 
+def _recipe(content: dict[str, Any]) -> Recipe:
+    settings_class = {"profile": ProfileSettings, "link": LinkSettings}[content["kind"]]
+    inputs = {role: _reference(item) for role, item in content["inputs"].items()}
+    if not {"source", "destination"} <= inputs.keys():
+        raise ValueError("it lacks a source or destination")
+    checksums, software = dict(content["checksums"]), content["software"]
+    implied = _ALGORITHM_OF_RELEASE.get(software, _UNKNOWN_ALGORITHM)
+    algorithm = content.get("algorithm", implied)
+    if not isinstance(algorithm, int):
+        raise TypeError("its algorithm must be a whole number")
+    return Recipe(settings_class(**content["settings"]), inputs, checksums, software, algorithm)
+
+
 def parse_recipe(text: str, file: str) -> Recipe:
     try:
         content = json.loads(text)
         version = content["version"]
         if version == RECIPE_VERSION:
-            settings = {"profile": ProfileSettings, "link": LinkSettings}[content["kind"]]
-            inputs = {role: _reference(item) for role, item in content["inputs"].items()}
-            if not {"source", "destination"} <= inputs.keys():
-                raise ValueError("it lacks a source or destination")
-            checksums = dict(content["checksums"])
-            return Recipe(settings(**content["settings"]), inputs, checksums, content["software"])
+            return _recipe(content)
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(
             f"is damaged ({error})", file=file, place="recipe", cure="Build the file again."

@@ -1,5 +1,11 @@
 """Recipes that are already in users' files must keep their meaning."""
 
+import json
+
+import pytest
+
+import iccgen
+from iccgen.base.version import ALGORITHM_VERSION
 from iccgen.devices.inks.settings import BlackGeneration, Inking
 from iccgen.direct.recipe import Recipe, Reference, parse_recipe, recipe_in_comments
 from iccgen.direct.settings import LinkSettings, ProfileSettings
@@ -33,6 +39,36 @@ def test_version_1_link_recipe():
     assert parse_recipe(VERSION_1_LINK, "a.cube").settings == LinkSettings(
         "rlc50", "relative", 65, "video", "full", 10, "bt1886", "source", True, shaper=True
     )
+
+
+@pytest.mark.parametrize(
+    ("ending", "algorithm"),
+    [
+        ('"software":"0.1.0"', 1),
+        ('"software":"0.2.0"', 2),
+        ('"software":"0.3.0","algorithm":3', 3),
+        ('"software":"0.3.7","algorithm":3', 3),
+        ('"software":"9.0.0","algorithm":99', 99),
+        ('"software":"0.3.0"', 0),
+    ],
+)
+def test_the_algorithm_is_stated_or_follows_from_the_release(ending, algorithm):
+    recipe = parse_recipe(VERSION_1_LINK.replace('"software":"0.1.0"', ending), "a.cube")
+    assert recipe.algorithm == algorithm
+    assert recipe.is_current == (algorithm == ALGORITHM_VERSION)
+
+
+def test_an_algorithm_that_is_no_number_is_damage():
+    with pytest.raises(iccgen.InputError, match=r"recipe: is damaged .*whole number"):
+        parse_recipe(VERSION_1_LINK.replace('"0.1.0"', '"0.3.0","algorithm":"3"'), "a.cube")
+
+
+def test_a_new_recipe_is_version_1_with_one_more_key():
+    """Older releases pass over unknown keys at the top, but not among the settings."""
+    old = parse_recipe(VERSION_1_LINK, "a.cube")
+    added = {"software": iccgen.__version__, "algorithm": ALGORITHM_VERSION}
+    written = Recipe(old.settings, old.inputs).to_json()
+    assert json.loads(written) == json.loads(VERSION_1_LINK) | added
 
 
 def test_any_file_name_survives_as_plain_comments():

@@ -19,7 +19,9 @@ def forged(profile, path, tags=None, software=None, **settings):
     profile = profile.with_tags(tags or {})
     recipe = json.loads(read_note(profile, "recipe"))
     recipe["settings"] |= settings
-    recipe["software"] = software or recipe["software"]
+    if software:  # an older release, which stated no algorithm
+        recipe["software"] = software
+        del recipe["algorithm"]
     recipe["checksums"] = {tag: zlib.crc32(profile.tags[tag]) for tag in recipe["checksums"]}
     path.write_bytes(profile_bytes(with_note(profile, "recipe", json.dumps(recipe))))
     return path
