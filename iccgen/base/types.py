@@ -6,6 +6,8 @@ from typing import Any, Literal, TypeAlias
 
 from numpy.typing import NDArray
 
+from iccgen.base.events import silent as silent
+
 Array: TypeAlias = NDArray[Any]
 """Channels last. Device values run 0..1; Lab is media-relative D50 unless named otherwise."""
 
@@ -17,8 +19,4 @@ Intent: TypeAlias = Literal["perceptual", "relative", "saturation", "absolute"]
 DeviceKind: TypeAlias = Literal["display", "printer", "scanner", "camera"]
 
 Progress: TypeAlias = Callable[[str], None]
-"""Called with the name of each long step as it starts."""
-
-
-def silent(step: str) -> None:
-    """The progress callback that shows nothing."""
+"""For the fitters, which name a step in words alone. Jobs take `events.Progress`."""

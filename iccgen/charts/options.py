@@ -5,11 +5,12 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, TypedDict
+from typing import Annotated, Literal, TypeAlias, TypedDict
 
 from iccgen.base.errors import InputError
 from iccgen.base.keywords import given
 from iccgen.base.options import check_choice
+from iccgen.base.parameters import Parameter, number, reads, text
 
 KINDS = ("display", "printer", "scanner", "camera")
 CONDITIONS = ("M0", "M1", "M2", "M3")
@@ -70,33 +71,106 @@ class ChartOptions:
             raise InputError("must rise, as from 16 to 235", parameter="device_scale")
 
 
-class ChartKeywords(TypedDict, total=False):
-    """Reading a chart. What is left out is worked out from the file:
-    kind: "display", "printer", "scanner" or "camera".
-    device_values: The file with the device values of a chart that has only readings.
-    pair_by: How the patches of those two files are matched: "id", "row" or "position".
-    average: Further readings of the same chart, to average with it.
-    device_scale: The value of full signal or solid ink, such as 255; (16, 235) for video.
-    reading_scale: A print's Y or reflectance for the perfect white: 1 or 100.
-    condition: The measurement condition to use, "M0" to "M3".
-    illuminant: The light for a print's spectra, such as "D65" or "FL11". D50 by default.
-    observer: The observer for spectra: "2" (the default), "10", "2015-2" or "2015-10".
-    columns: What each column holds, such as "id,R,G,B,X,Y,Z". "_" skips a column.
-        Or only those with unknown headers, such as "R=Rot,G=Gruen".
-    table: The number or name of the one table or sheet to read.
-    """
+_GROUP = "reading a chart"
+_File: TypeAlias = str | os.PathLike[str]
 
-    kind: Literal["display", "printer", "scanner", "camera"] | None
-    device_values: str | os.PathLike[str] | None
-    pair_by: str | None
-    average: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None
-    device_scale: float | tuple[float, float] | None
-    reading_scale: float | None
-    condition: str | None
-    illuminant: str | None
-    observer: str | int | None
-    columns: str | Sequence[str] | None
-    table: str | int | None
+
+class ChartKeywords(TypedDict, total=False):
+    """What is left out is worked out from the file."""
+
+    kind: Annotated[
+        Literal["display", "printer", "scanner", "camera"] | None,
+        text(
+            "what was measured",
+            choices=KINDS,
+            assumed="from the file",
+            flags=("class",),
+            group=_GROUP,
+        ),
+    ]
+    device_values: Annotated[
+        _File | None,
+        reads(
+            "the device values of a chart that has only readings: .ti1, .ti2, CGATS, CxF or CSV",
+            "FILE",
+            group=_GROUP,
+        ),
+    ]
+    pair_by: Annotated[
+        str | None,
+        text(
+            "how the patches of two files are matched",
+            choices=PAIRINGS,
+            assumed="id if both have ids, else row",
+            group=_GROUP,
+        ),
+    ]
+    average: Annotated[
+        _File | Sequence[_File] | None,
+        reads(
+            "another reading of the same chart, to average with it", "FILE", many=True, group=_GROUP
+        ),
+    ]
+    device_scale: Annotated[
+        float | tuple[float, float] | None,
+        Parameter(
+            "range",
+            "the device value of full signal or solid ink, such as 100 or 255; 16-235 for video",
+            "N",
+            assumed="from the file",
+            python_help="A range is a pair, as (16, 235).",
+            group=_GROUP,
+        ),
+    ]
+    reading_scale: Annotated[
+        float | None,
+        number(
+            "a print's Y or reflectance for the perfect white: 1 or 100",
+            "N",
+            assumed="from the file",
+            group=_GROUP,
+        ),
+    ]
+    condition: Annotated[
+        str | None,
+        text(
+            "the measurement condition to use",
+            choices=CONDITIONS,
+            upper_case=True,
+            assumed="M1, else M0, else M2",
+            group=_GROUP,
+        ),
+    ]
+    illuminant: Annotated[
+        str | None,
+        text(
+            "the light for a print's spectra, such as D65, A, FL11 or LED-B3",
+            "NAME",
+            assumed="D50",
+            group=_GROUP,
+        ),
+    ]
+    observer: Annotated[
+        str | int | None,
+        text(
+            "the observer for spectra: CIE 1931 2°, 1964 10°, or 2015",
+            choices=OBSERVERS,
+            assumed="2",
+            group=_GROUP,
+        ),
+    ]
+    columns: Annotated[
+        str | Sequence[str] | None,
+        text(
+            "what each column holds, such as id,_,R,G,B,X,Y,Z, where _ skips one; or only those "
+            "with unknown headers, such as R=Rot,G=Gruen",
+            "NAMES",
+            group=_GROUP,
+        ),
+    ]
+    table: Annotated[
+        str | int | None, text("the one table or sheet to read", "N|NAME", group=_GROUP)
+    ]
 
 
 def with_chart_keywords(options: ChartOptions | None, keywords: ChartKeywords) -> ChartOptions:
@@ -104,7 +178,8 @@ def with_chart_keywords(options: ChartOptions | None, keywords: ChartKeywords) -
     if isinstance(scale := values.get("device_scale"), tuple | list):
         values["device_zero"], values["device_scale"] = scale
     if isinstance(columns := values.get("columns"), str):
-        values["columns"] = re.findall(r"[^,;]+" if "=" in columns else r"[^,;\s]+", columns)
+        one_name = r"[^,;]+" if "=" in columns else r"[^,;\s]+"  # a header may hold spaces
+        values["columns"] = re.findall(one_name, columns)
     if isinstance(path := values.get("average"), str | os.PathLike):
         values["average"] = [path]
     values |= {name: tuple(values[name]) for name in ("columns", "average") if name in values}

@@ -10,9 +10,10 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, TextIO
+from typing import Any, Protocol, TextIO
 
 from iccgen.base.errors import InputError
+from iccgen.base.events import Step
 from iccgen.cli.flags import with_flags
 from iccgen.cli.progress import ProgressLine, terminal
 
@@ -102,11 +103,12 @@ def tell(text: str, label: str = "", label_style: str = "") -> None:
         print(line, end="", file=sys.stderr, flush=True)
 
 
-def progress(step: str) -> None:
-    if sys.stderr.isatty():
-        _LINE.show(printable(step))
-    else:
+def progress(step: Step) -> None:
+    if not sys.stderr.isatty():
         tell(f"{step} ...")
+        return
+    count = f" ({step.number} of {step.total})" if step.total not in (None, 1) else ""
+    _LINE.show(printable(step) + count)
 
 
 def end_progress() -> None:
@@ -122,6 +124,19 @@ def note(notes: Iterable[str]) -> None:
 def warn(warnings: Iterable[str]) -> None:
     for text in warnings:
         tell(text, "warning: ", "bold yellow")
+
+
+class _Remarked(Protocol):
+    @property
+    def notes(self) -> Iterable[str]: ...
+
+    @property
+    def warnings(self) -> Iterable[str]: ...
+
+
+def remarks(result: _Remarked) -> None:
+    note(result.notes)
+    warn(result.warnings)
 
 
 def tolerate_narrow_encodings() -> None:
@@ -145,7 +160,7 @@ def announce_compilation() -> Iterator[None]:
                 if sys.stderr.isatty():
                     _LINE.remark("compiling, on first use only")
                 else:
-                    progress("Compiling kernels for this machine (first use only; they are cached)")
+                    tell("Compiling kernels for this machine (first use only; they are cached) ...")
 
         def on_end(self, ended: event.Event) -> None:
             pass

@@ -6,20 +6,32 @@ from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING, TypeVar
 
+from iccgen.base.events import MENTION
+from iccgen.base.parameters import Parameter, switch
+from iccgen.jobs.parameters.catalog import JOBS
+
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
 
 Worded = TypeVar("Worded", bound="DataclassInstance")
-_MENTION = re.compile(r"`([a-z_0-9]+)(?:=([^`]+))?`")
+
+# These only shape what a command shows, so no job knows of them.
+JSON = switch("print the result as one JSON object", name="json", flags=("json",))
+VERBOSE = switch("show every figure and check", name="verbose", flags=("v", "verbose"))
+
+
+def flags_of(option: Parameter) -> list[str]:
+    return [f"-{name}" if len(name) == 1 else f"--{name}" for name in option.flags]
 
 
 @cache
-def _flags() -> dict[str, str]:
+def _long_flags() -> dict[str, str]:
     """By parameter, over all commands."""
-    from iccgen.cli.main import make_parser  # which imports this module
-
-    parsers = make_parser().commands.values()
-    return {name: flag for parser in parsers for flag, name in reversed(parser.parameters.items())}
+    options = (option for job in JOBS.values() for option in job.options if option.flags)
+    return {
+        option.name: next(flag for flag in flags_of(option) if flag.startswith("--"))
+        for option in options
+    }
 
 
 def _as_typed(literal: str) -> str:
@@ -35,11 +47,12 @@ def with_flags(text: str) -> str:
 
     def spelt(mention: re.Match[str]) -> str:
         name, value = mention.groups()
-        if name not in (flags := _flags()):
+        flag = _long_flags().get(name)
+        if flag is None:
             return mention[0]
-        return f"{flags[name]} {_as_typed(value)}" if value else flags[name]
+        return f"{flag} {_as_typed(value)}" if value else flag
 
-    return _MENTION.sub(spelt, text)
+    return MENTION.sub(spelt, text)
 
 
 def worded(result: Worded) -> Worded:

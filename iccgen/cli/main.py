@@ -8,31 +8,29 @@ import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from types import ModuleType
 from typing import NoReturn
 
 from iccgen.base.errors import InputError
+from iccgen.base.parameters import Parameter
 from iccgen.base.version import VERSION
 from iccgen.cli import console
+from iccgen.cli.arguments import add_options
 from iccgen.cli.parser import Parser
+from iccgen.jobs.parameters.catalog import JOBS
 
-COMMANDS = (
-    "build",
-    "link",
-    "verify",
-    "check",
-    "gamut",
-    "apply",
-    "lut",
-    "chart",
-    "patches",
-    "inspect",
-    "lookup",
-    "map",
-)
+COMMANDS = tuple(JOBS)
+
+
+def _module(command: str) -> ModuleType:
+    return importlib.import_module(f"iccgen.cli.commands.{command}")
+
+
+def command_options(command: str) -> list[Parameter]:
+    return [*JOBS[command].options, *_module(command).SWITCHES]
 
 
 def make_parser() -> Parser:
-    """A command module has SUMMARY, EXAMPLE, add_arguments(parser) and run(arguments) -> code."""
     parser = Parser(
         prog="iccgen",
         description="Verified ICC profiles and LUTs from measurement charts or existing profiles.",
@@ -41,18 +39,17 @@ def make_parser() -> Parser:
     )
     parser.add_argument("--version", action="version", version=f"iccgen {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in COMMANDS:
-        module = importlib.import_module(f"iccgen.cli.commands.{name}")
+    for name, job in JOBS.items():
+        module = _module(name)
         command = commands.add_parser(
             name,
-            help=module.SUMMARY,
-            description=module.SUMMARY,
+            help=job.summary,
+            description=job.summary,
             epilog=f"example:\n  {module.EXAMPLE}",
             allow_abbrev=False,
         )
-        module.add_arguments(command)
-        command.set_defaults(run=module.run)
-        command.shorten_usage()
+        add_options(command, command_options(name))
+        command.set_defaults(job=job, run=module.run)
         parser.commands[name], command.commands = command, parser.commands
     return parser
 

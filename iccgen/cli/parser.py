@@ -14,12 +14,8 @@ from iccgen.base.options import did_you_mean, suggestion
 from iccgen.cli import console
 
 
-def percent(text: str) -> float:
-    """300 or 300%."""
-    try:
-        return float(text.strip().removesuffix("%"))
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number, such as 80 or 80%") from None
+class OutputPath(str):
+    """The type of an argument that names a file to write."""
 
 
 class InputPath(str):
@@ -46,18 +42,14 @@ def _expanded(value: Any) -> Any:
     if isinstance(value, list):
         paths = (item.matches() if isinstance(item, InputPath) else [item] for item in value)
         return [path for group in paths for path in group]
+    if isinstance(value, OutputPath):
+        return str(value)
     if not isinstance(value, InputPath):
         return value
     if len(found := value.matches()) > 1:
         cause = f"matches {len(found)} files, such as {found[0]} and {found[1]}"
         raise InputError(cause, file=value, cure="Name one.")
     return found[0]
-
-
-def keywords(arguments: argparse.Namespace, *but: str) -> dict[str, Any]:
-    """The arguments by the names of their parameters, less those that only shape the output."""
-    own = ("run", "json", "verbose", *but)
-    return {name: value for name, value in vars(arguments).items() if name not in own}
 
 
 class _StoreOnce(argparse.Action):
@@ -68,7 +60,7 @@ class _StoreOnce(argparse.Action):
         if earlier != value and self.type is InputPath:
             cause = f"takes one file, and is given {earlier} and {value}"
             raise InputError(cause, place=flag, cure="Leave one out.")
-        if earlier != value and str(self.metavar).startswith("OUT"):
+        if earlier != value and self.type is OutputPath:
             console.warn([f"{flag} is given twice, so {earlier} is not written"])
         setattr(namespace, self.dest, value)
 
@@ -87,16 +79,6 @@ class Parser(argparse.ArgumentParser):
         """The parameter that each long flag sets."""
         flags = self._option_string_actions.items()
         return {flag: action.dest for flag, action in flags if flag.startswith("--")}
-
-    def shorten_usage(self) -> None:
-        """To what must be given. The flags are listed below it anyway."""
-        needed = [a for a in self._actions if a.required or not a.option_strings]
-        words = []
-        for action in sorted(needed, key=lambda action: bool(action.option_strings)):
-            name = f"{action.metavar}{'...' * (action.nargs in ('+', '*'))}"
-            name = " ".join([*action.option_strings[:1], name])
-            words.append(name if action.required else f"[{name}]")
-        self.usage = f"%(prog)s {' '.join(words)} [options]"
 
     def error(self, message: str) -> NoReturn:
         raise InputError(message, cure=f"See `{self.prog} --help`.")

@@ -17,49 +17,6 @@ if TYPE_CHECKING:
 _MOST_LINES, _MOST_SYMPTOMS, _MOST_STEPS = 15, 3, 5
 
 
-def add_result_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--report", metavar="OUT.html", help="write a report that works offline")
-    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
-    parser.add_argument("-v", "--verbose", action="store_true", help="show every figure and check")
-
-
-def add_output_options(parser: argparse.ArgumentParser) -> None:
-    """The flags that `build` and `link` share."""
-    parser.add_argument(
-        "--model",
-        choices=("auto", "polynomial", "matrix"),
-        default="auto",
-        help="the model fitted to a chart (default: auto, chosen by cross-validation)",
-    )
-    parser.add_argument(
-        "--icc-version",
-        type=int,
-        choices=(4, 2),
-        default=4,
-        help="2 is for older software (default: 4)",
-    )
-    parser.add_argument("--description", metavar="TEXT", help="the name that menus show")
-    parser.add_argument("--copyright", metavar="TEXT", default="", help="the profile's notice")
-    parser.add_argument("--force", action="store_true", help="use a chart that looks mismeasured")
-    add_result_options(parser)
-
-
-def check_report_path(arguments: argparse.Namespace, outputs: Iterable[str | None]) -> None:
-    """Before any work: the report must replace nothing else that the command names."""
-    from iccgen.base.files import check_outputs
-
-    if arguments.report:
-        others = [
-            value
-            for key, value in vars(arguments).items()
-            if key not in ("report", "output", "cube", "cal", "mesh")
-        ]
-        named = [
-            item for value in others for item in (value if isinstance(value, list) else [value])
-        ]
-        check_outputs([*outputs, arguments.report], named)
-
-
 def _with_flags(result: "Result") -> "Result":
     checks = (replace(c, advice=with_flags(c.advice)) for c in result.verification.checks)
     return replace(worded(result), verification=replace(result.verification, checks=tuple(checks)))
@@ -115,8 +72,7 @@ def present(result: "Result", arguments: argparse.Namespace, *, written: bool) -
     result, activity = _with_flags(result), "Build" if written else "Verification"
     reported(result, arguments.report, activity, console.progress)
     if arguments.json or arguments.verbose:
-        console.note(result.notes)
-        console.warn(result.warnings)
+        console.remarks(result)
     if arguments.json:
         console.show_json(result.to_json())
         return 0 if result.passed else 1

@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import TypeAlias, Unpack
 
 from iccgen.base.errors import InputError
+from iccgen.base.events import Progress, Step, silent
 from iccgen.base.files import read_named
 from iccgen.base.keywords import given, lists_keywords
 from iccgen.base.options import did_you_mean
-from iccgen.base.types import Array, FileLike, Progress, silent
+from iccgen.base.parameters import python_only
+from iccgen.base.types import Array, FileLike
 from iccgen.charts.chart import Chart
 from iccgen.charts.formats.embedded import profile_condition
-from iccgen.charts.options import ChartKeywords, ChartOptions, with_chart_keywords
+from iccgen.charts.options import ChartOptions, with_chart_keywords
 from iccgen.charts.read import parse_chart
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
 from iccgen.color.spaces import STANDARD_SPACES
@@ -29,7 +31,7 @@ from iccgen.devices.inks.settings import (
 )
 from iccgen.devices.input.fitting import fit_input_chart
 from iccgen.devices.input.model import InputModel
-from iccgen.devices.keywords import DeviceKeywords
+from iccgen.devices.keywords import CHART_OBJECT, OpenKeywords
 from iccgen.devices.profiled import profile_device
 from iccgen.devices.standard import standard_device
 from iccgen.devices.update.updating import Update, update_device
@@ -119,30 +121,19 @@ DeviceLike: TypeAlias = FileLike | Chart | LoadedDevice
 """A standard space's name, a chart's or profile's path or bytes, or something already opened."""
 
 
-@lists_keywords(InkKeywords, ChartKeywords)
+@lists_keywords(
+    OpenKeywords,
+    item=python_only(
+        "a standard space's name, the path or bytes of a chart or profile, or a Chart"
+    ),
+    options=CHART_OBJECT,
+)
 def open_device(
-    item: DeviceLike,
-    options: ChartOptions | None = None,
-    *,
-    model: str = "auto",
-    ink: InkOptions | Inking | None = None,
-    refit: bool = False,
-    force: bool = False,
-    progress: Progress = silent,
-    **keywords: Unpack[DeviceKeywords],
+    item: DeviceLike, options: ChartOptions | None = None, **keywords: Unpack[OpenKeywords]
 ) -> LoadedDevice:
-    """Open a device once, for any number of jobs. A chart's model is fitted here.
-
-    Args:
-        item: A standard space's name, the path or bytes of a chart or profile, or a Chart.
-        options: The keywords for reading a chart, as one object.
-        model: The model fitted to a chart: "auto", "polynomial" or "matrix".
-        ink: The keywords for inks, as one object.
-        refit: Use the measurements that a profile carries, not its tables.
-        force: Use a chart that looks mismeasured.
-        progress: Called with the name of each long step.
-    """
-    options = with_chart_keywords(options, keywords)
+    """Open a device once, for any number of jobs. A chart's model is fitted here."""
+    options, ink = with_chart_keywords(options, keywords), keywords["ink"]
+    model, force, progress = keywords["model"], keywords["force"], keywords["progress"]
     if isinstance(ink, Inking) and given(keywords, InkKeywords):
         raise InputError("settles every ink setting already", parameter="ink")
     ink = ink if isinstance(ink, Inking) else with_ink_keywords(ink, keywords)
@@ -154,7 +145,7 @@ def open_device(
         loaded = LoadedDevice(standard_device(item.lower()), standard=item.lower())
         return with_inking(_without_chart(loaded, options, model), ink)
     data, name = read_device_file(item)
-    if is_profile(data) and not refit:
+    if is_profile(data) and not keywords["refit"]:
         loaded = _without_chart(load_profile(parse_profile(data, name), name), options, model)
     else:
         loaded = load_chart(parse_chart(data, name, options), model, force, progress)
@@ -187,7 +178,8 @@ def _without_chart(loaded: LoadedDevice, options: ChartOptions | None, model: st
 def load_chart(chart: Chart, model: str, force: bool, progress: Progress = silent) -> LoadedDevice:
     chart = chart.normalised().as_grey()
     fitter = fit_input_chart if chart.traits.is_input else fit_chart
-    fit = fitter(chart, model, force=force, progress=progress)
+    progress(Step("fit", "Fitting the model", chart.name))
+    fit = fitter(chart, model, force=force, progress=silent)
     device = Device(chart.name, chart.space, chart.kind, fit.forward, fit.white_xyz)
     return LoadedDevice(device, fit=fit, model=model, notes=chart.notes)
 
@@ -196,7 +188,7 @@ def load_update(
     earlier: LoadedDevice, chart: Chart, force: bool, progress: Progress = silent
 ) -> LoadedDevice:
     """An earlier device, carried to the state that a small new chart shows."""
-    progress("Fitting the change")
+    progress(Step("fit", "Fitting the change", chart.name))
     chart, notes = chart.normalised(), chart.notes
     if chart.calibration is None and earlier.calibration is not None:
         chart = dataclasses.replace(chart, calibration=earlier.calibration)

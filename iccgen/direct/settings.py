@@ -1,13 +1,19 @@
 """The choices that a profile or a link is built with. Each is checked as it is made."""
 
 from dataclasses import dataclass
-from typing import TypedDict
 
+from iccgen.base.choices import (
+    ICC_VERSIONS,
+    INTENTS,
+    LINK_WHITES,
+    MHC2_GAMUTS,
+    SIGNAL_RANGES,
+    VIDEO_BITS,
+)
 from iccgen.base.errors import InputError
 from iccgen.base.limits import MAX_GRID_NODES
 from iccgen.base.options import check_choice
 from iccgen.direct.signal import named_curve, named_white
-from iccgen.icc.profile import INTENTS
 from iccgen.mapping.spec import check_spec
 
 SMALLEST_INVERSE_GRID = 5
@@ -58,13 +64,13 @@ class ProfileSettings:
                 f"{self.luminance:g} is not within 1..10000 cd/m²", parameter="luminance"
             )
         if self.mhc2 is not None:
-            check_choice("mhc2", self.mhc2, ("native", "srgb", "display-p3"))
+            check_choice("mhc2", self.mhc2, MHC2_GAMUTS)
         check_spec(self.perceptual)
         check_spec(self.colorimetric, clip_only=True)
         check_spec(self.saturation)
         check_grid("grid", self.grid, 3, SMALLEST_INVERSE_GRID)
         check_grid("forward_grid", self.forward_grid, 3)
-        check_choice("icc_version", self.icc_version, (4, 2))
+        check_choice("icc_version", self.icc_version, ICC_VERSIONS)
 
 
 @dataclass(frozen=True)
@@ -95,45 +101,8 @@ class LinkSettings:
         if self.bpc and self.intent == "absolute":
             raise InputError("does not go with the absolute intent", parameter="bpc")
         check_grid("grid", self.grid, 3)
-        check_choice("range_in", self.range_in, ("full", "video"))
-        check_choice("range_out", self.range_out, ("full", "video"))
-        check_choice("video_bits", self.video_bits, (8, 10, 12))
-        check_choice("white", self.white, ("display", "source"))
-        check_choice("icc_version", self.icc_version, (4, 2))
-
-
-class LinkKeywords(TypedDict, total=False):
-    """How a link converts:
-    mapping: The gamut mapping, such as "min-de" or "gamma:focal=ild". "auto" by default.
-    intent: "perceptual" (the default), "saturation", "relative" or "absolute". The first two move
-        black to black. The others only clip, and absolute shows the source's paper too.
-    bpc: Black point compensation: move black to black in the relative intent too.
-    grid: Nodes a side of the table. By default 33, or 17 from CMYK.
-    proof_paper: With `proof`, show the paper's own colour too.
-    keep_black: From CMYK to CMYK, black-only stays black-only.
-    keep_primaries: So do pure cyan, magenta and yellow.
-    curve: Replaces a standard source's curve: "srgb", "gamma:2.4" or "bt1886".
-    range_in: "full" (the default) or "video".
-    range_out: Likewise.
-    video_bits: 8 (the default), 10 or 12: the depth at which video range is defined.
-    white: "display" (the default) keeps its white; "source" corrects it to the source's.
-    calibration: Include the display's calibration curves.
-    shaper: Put a 1D table before the 3D one.
-    icc_version: 4 (the default), or 2 for older software.
-    """
-
-    mapping: str | None
-    intent: str | None
-    bpc: bool | None
-    grid: int | None
-    proof_paper: bool | None
-    keep_black: bool | None
-    keep_primaries: bool | None
-    curve: str | None
-    range_in: str | None
-    range_out: str | None
-    video_bits: int | None
-    white: str | None
-    calibration: bool | None
-    shaper: bool | None
-    icc_version: int | None
+        check_choice("range_in", self.range_in, SIGNAL_RANGES)
+        check_choice("range_out", self.range_out, SIGNAL_RANGES)
+        check_choice("video_bits", self.video_bits, VIDEO_BITS)
+        check_choice("white", self.white, LINK_WHITES)
+        check_choice("icc_version", self.icc_version, ICC_VERSIONS)

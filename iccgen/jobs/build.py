@@ -4,17 +4,17 @@ from pathlib import Path
 from typing import Unpack
 
 from iccgen.bake.inverse_table import InverseTable
-from iccgen.bake.profile import DEFAULT_COPYRIGHT, ProfileText, assemble_profile, plan_tables
+from iccgen.bake.profile import ProfileText, assemble_profile, plan_tables
 from iccgen.base.errors import InputError
+from iccgen.base.events import Progress, Step
 from iccgen.base.files import IN_MEMORY, check_outputs, write_files
 from iccgen.base.jit import in_threads
-from iccgen.base.keywords import lists_keywords
-from iccgen.base.types import PathLike, Progress, silent
+from iccgen.base.keywords import given, lists_keywords
+from iccgen.base.types import PathLike
 from iccgen.charts.formats.write import calibration_to_cal
-from iccgen.charts.options import ChartKeywords, ChartOptions, files_named, with_chart_keywords
+from iccgen.charts.options import ChartOptions, files_named, with_chart_keywords
 from iccgen.devices.diagnosis import diagnose
-from iccgen.devices.inks.settings import InkKeywords, InkOptions, with_ink_keywords
-from iccgen.devices.keywords import DeviceKeywords
+from iccgen.devices.inks.settings import with_ink_keywords
 from iccgen.devices.loading import (
     DeviceLike,
     LoadedDevice,
@@ -32,7 +32,8 @@ from iccgen.gamut.device import device_gamut
 from iccgen.gamut.mesh import Gamut
 from iccgen.icc.profile import Profile, parse_profile, profile_bytes
 from iccgen.jobs.build_input import build_input
-from iccgen.jobs.link import baked_link
+from iccgen.jobs.link import baked_link, profile_text
+from iccgen.jobs.parameters.build import BUILD, BuildKeywords
 from iccgen.jobs.reporting import reported
 from iccgen.luts.formats.files import LUT_FORMATS
 from iccgen.quality.files.checks import profile_checks
@@ -53,10 +54,10 @@ def _bake(
     progress: Progress,
 ) -> tuple[bytes, Recipe, dict[str, InverseTable], list[Gamut]]:
     check_destination(destination)
-    progress("Computing the gamuts and mappings")
+    progress(Step("map", "Computing the gamuts and mappings", destination.device.name))
     gamuts = in_threads(device_gamut, [source.device, destination.device])
     tables = plan_tables(destination, gamuts[0], gamuts[1], settings)
-    progress("Baking the tables")
+    progress(Step("bake", "Baking the tables", destination.device.name))
     inputs = {"source": source, "destination": destination}
     inputs |= {"earlier": destination.earlier} if destination.earlier else {}
     recipe = Recipe(settings, {role: reference_to(item) for role, item in inputs.items()})
@@ -112,121 +113,50 @@ def _check_names(output: PathLike | None, cube: PathLike | None) -> None:
         raise InputError("writes a .cube only", file=cube, parameter="cube", cure=cure)
 
 
-def _updated(
-    item: DeviceLike,
-    earlier: DeviceLike,
-    options: ChartOptions,
-    model: str,
-    refit: bool,
-    force: bool,
-    progress: Progress,
+def _open_destination(
+    device: DeviceLike, options: ChartOptions, keywords: BuildKeywords
 ) -> LoadedDevice:
-    if model != "auto" or isinstance(item, LoadedDevice):
+    """The device as it is given, or the earlier one carried to its new chart."""
+    ink, model = with_ink_keywords(keywords["ink"], keywords), keywords["model"]
+    refit, force, progress = keywords["refit"], keywords["force"], keywords["progress"]
+    if not keywords["update"]:
+        return open_device(
+            device, options, model=model, ink=ink, refit=refit, force=force, progress=progress
+        )
+    if model != "auto" or isinstance(device, LoadedDevice):
         raise InputError("takes a chart of new readings, and no `model`", parameter="update")
-    old = open_device(earlier, refit=refit, force=force, progress=progress)
-    check_destination(old)
-    if old.update:  # its own earlier device would have to be carried too
+    earlier = open_device(keywords["update"], refit=refit, force=force, progress=progress)
+    check_destination(earlier)
+    if earlier.update:  # its own earlier device would have to be carried too
         raise InputError("is an update itself", parameter="update", cure="Give its profile.")
-    return load_update(old, read_readings(item, Aims.of(old), options), force, progress)
+    readings = read_readings(device, Aims.of(earlier), options)
+    return with_inking(load_update(earlier, readings, force, progress), ink)
 
 
-@lists_keywords(InkKeywords, ChartKeywords)
-def build(
-    device: DeviceLike,
-    output: PathLike | None,
-    *,
-    cube: PathLike | None = None,
-    source: DeviceLike = "srgb",
-    model: str = "auto",
-    perceptual: str = "auto",
-    colorimetric: str = "auto",
-    saturation: str = "auto",
-    grid: int = 33,
-    forward_grid: int | None = None,
-    icc_version: int = 4,
-    white: str | None = None,
-    curve: str | None = None,
-    luminance: float | None = None,
-    cal: PathLike | None = None,
-    mhc2: str | None = None,
-    ink: InkOptions | None = None,
-    chart_options: ChartOptions | None = None,
-    refit: bool = False,
-    force: bool = False,
-    description: str | None = None,
-    copyright: str = DEFAULT_COPYRIGHT,
-    progress: Progress = silent,
-    report: PathLike | None = None,
-    update: DeviceLike | None = None,
-    **keywords: Unpack[DeviceKeywords],
-) -> Result:
+@lists_keywords(BuildKeywords, **BUILD.arguments)
+def build(device: DeviceLike, output: PathLike | None, **keywords: Unpack[BuildKeywords]) -> Result:
     """Make a profile of a device, and verify its bytes.
 
     Bad input raises InputError and writes nothing. A file that fails a check is still written,
     and the result's `passed` is false.
-
-    Args:
-        device: A chart or profile (its path or bytes, or a Chart), or a standard space's name.
-        output: The profile to write. With None, the result's `data` alone holds it.
-        cube: A .cube to write too: the perceptual intent, from the source.
-        source: The space that pictures will be in. The perceptual intent makes room for it.
-        model: The model fitted to a chart: "auto", "polynomial" or "matrix".
-        perceptual: The gamut mapping of that intent, such as "auto", "gamma" or "rlc50".
-        colorimetric: Likewise, but only a clip, such as "min-de".
-        saturation: Likewise for the saturation intent.
-        grid: Nodes a side of the 3D tables, 5 to 129.
-        forward_grid: The same from device values to colours. By default `grid`, or 17 for CMYK.
-        icc_version: 4, or 2 for older software.
-        white: Calibrate a display to "native", "d65", "d50", a temperature ("6000K") or "x,y".
-        curve: Calibrate it to "gamma:2.2" or another power, "srgb" or "bt1886".
-        luminance: Calibrate its white to so many cd/m².
-        cal: A file to write the calibration curves to, for ArgyllCMS's dispwin.
-        mhc2: Write the tag that Windows loads: "native", "srgb" or "display-p3".
-        update: An earlier chart or profile of the device. `device` is then a small new chart.
-        refit: Use the measurements that a profile carries, not its tables.
-        description: The name that menus show. By default it comes from the inputs' names.
-        copyright: The profile's notice.
-        report: An HTML report to write.
-        ink: The keywords for inks, as one object.
-        chart_options: The keywords for reading a chart, as one object.
-        force: Use a chart that looks mismeasured.
-        progress: Called with the name of each long step.
     """
-    ink = with_ink_keywords(ink, keywords)
-    chart_options = with_chart_keywords(chart_options, keywords)
-    settings = ProfileSettings(
-        perceptual,
-        colorimetric,
-        saturation,
-        grid,
-        forward_grid,
-        icc_version,
-        white,
-        curve,
-        luminance,
-        mhc2,
-    )
+    cube, cal, report = keywords["cube"], keywords["cal"], keywords["report"]
+    source, progress = keywords["source"], keywords["progress"]
+    chart_options = with_chart_keywords(keywords["chart_options"], keywords)
+    settings = ProfileSettings(**given(keywords, ProfileSettings))
     _check_names(output, cube)
-    check_outputs(
-        [output, cube, cal, report], [device, source, update, *files_named(chart_options)]
-    )
-    origin = open_device(source, force=force, progress=progress)
+    named = [device, source, keywords["update"], *files_named(chart_options)]
+    check_outputs([output, cube, cal, report], named)
+    origin = open_device(source, force=keywords["force"], progress=progress)
     if cube and not origin.device.colour_space.is_rgb:
         raise InputError(
             f"a .cube needs an RGB source, not {origin.device.space}", parameter="cube"
         )
-    if update:
-        loaded = with_inking(
-            _updated(device, update, chart_options, model, refit, force, progress), ink
-        )
-    else:
-        loaded = open_device(
-            device, chart_options, model=model, ink=ink, refit=refit, force=force, progress=progress
-        )
-    text = ProfileText(loaded.title if description is None else description, copyright)
+    loaded = _open_destination(device, chart_options, keywords)
+    text = profile_text(loaded.title, keywords)
     if loaded.input_model:
-        given = {"cube": bool(cube), "cal": bool(cal), "source": origin.standard != "srgb"}
-        result = build_input(loaded, output, settings, text, given, progress)
+        asked = {"cube": bool(cube), "cal": bool(cal), "source": origin.standard != "srgb"}
+        result = build_input(loaded, output, settings, text, asked, progress)
         return reported(result, report, "Build", progress)
     if cube and not loaded.device.colour_space.is_rgb:
         raise InputError(
@@ -239,7 +169,7 @@ def build(
     contents: dict[PathLike, bytes] = {cal: _cal_file(loaded, settings)} if cal else {}
     data, recipe, tables, (source_gamut, gamut) = _bake(loaded, origin, settings, text, progress)
 
-    progress("Verifying")
+    progress(Step("verify", "Verifying", output))
     name = str(output or IN_MEMORY)
     written = parse_profile(data, name)
     contents |= {output: data} if output else {}
@@ -248,7 +178,12 @@ def build(
         shown, rendering = loaded, tables["B2A0"].direct.rendering if tables else None
         if loaded.correction or loaded.update:  # only the profile can stand for that later
             shown, rendering = load_profile(written, name), None
-        link = Link(origin, shown, LinkSettings(perceptual, grid=grid), rendering=rendering)
+        link = Link(
+            origin,
+            shown,
+            LinkSettings(settings.perceptual, grid=settings.grid),
+            rendering=rendering,
+        )
         inputs = {"source": origin, "destination": shown}
         contents[cube], baked = baked_link(link, inputs, Path(cube), "cube", text)
         found += baked.verification.renamed("cube")

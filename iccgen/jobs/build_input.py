@@ -7,8 +7,9 @@ from pathlib import Path
 from iccgen.bake.input_profile import input_profile
 from iccgen.bake.profile import ProfileText
 from iccgen.base.errors import InputError
+from iccgen.base.events import Progress, Step
 from iccgen.base.files import IN_MEMORY, write_files
-from iccgen.base.types import PathLike, Progress
+from iccgen.base.types import PathLike
 from iccgen.devices.loading import LoadedDevice, open_device
 from iccgen.direct.recipe import Recipe
 from iccgen.direct.recipe_inputs import reference_to, with_recipe
@@ -43,11 +44,11 @@ def build_input(
         cause = f"does not apply to a {loaded.device.kind}'s profile"
         cure = "Leave it out. To convert pictures, make a link from the profile."
         raise InputError(cause, parameter=parameter, cure=cure)
-    progress("Baking the tables")
+    progress(Step("bake", "Baking the tables", loaded.device.name))
     inputs = {"source": open_device("srgb"), "destination": loaded}
     recipe = Recipe(settings, {role: reference_to(item) for role, item in inputs.items()})
     data = profile_bytes(with_recipe(input_profile(loaded, settings, text), recipe, inputs))
-    progress("Verifying")
+    progress(Step("verify", "Verifying", output))
     written = parse_profile(data, str(output or IN_MEMORY))
     found = verify_input_profile(written, loaded, QUICK_SAMPLES)
     write_files({output: data} if output else {})

@@ -3,22 +3,20 @@
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Unpack
 
 import numpy as np
 
 from iccgen.base.errors import InputError
 from iccgen.base.files import check_outputs, write_files
-from iccgen.base.types import Array, PathLike, Progress, silent
-from iccgen.charts.options import PATCH_FORMATS
+from iccgen.base.keywords import lists_keywords
+from iccgen.base.types import Array, PathLike
 from iccgen.charts.patch_sets.choose import patch_grid, patch_set, target_space
 from iccgen.charts.patch_sets.control_strip import control_strip as strip_patches
 from iccgen.charts.patch_sets.files import patches_to_cgats, patches_to_csv, patches_to_ti1
 from iccgen.devices.fit.chart_faults import FEWEST_PATCHES
 from iccgen.devices.inks.settings import DEFAULT_INK_LIMIT
-
-if TYPE_CHECKING:
-    from iccgen.devices.loading import DeviceLike
+from iccgen.jobs.parameters.chart import CHART, PatchSetKeywords
 
 _SUFFIXES = {".ti1": "ti1", ".txt": "cgats", ".cgats": "cgats", ".csv": "csv"}
 
@@ -57,37 +55,15 @@ def _size_warnings(device: Array) -> tuple[str, ...]:
     )
 
 
-def make_chart(
-    target: str,
-    output: PathLike,
-    *,
-    patches: int | None = None,
-    grid: int | None = None,
-    ink_limit: float | None = None,
-    format: str | None = None,
-    for_device: "DeviceLike | None" = None,
-    purpose: str | None = None,
-    control_strip: bool = False,
-    progress: Progress = silent,
-) -> ChartResult:
-    """Write a set of patches to show or print, and then measure.
-
-    Args:
-        target: "display", "rgb-printer" or "cmyk-printer".
-        output: A .ti1 for ArgyllCMS, a .txt (CGATS) for i1Profiler, or a .csv.
-        patches: Exactly this many. By default 500, 840 or 1600; 50 to update, and 200 to extend.
-        grid: A regular grid of this many levels, in place of chosen patches.
-        ink_limit: The most total ink of a CMYK patch, in percent. 300 by default.
-        format: "ti1", "cgats" or "csv". By default it follows the output's suffix.
-        for_device: A chart or profile. The patches are those that teach most about its device.
-        purpose: Of those patches: "update", to show how it has changed, or "extend", to add to its
-            chart. By default a chart is extended, unless `patches` is 80 or fewer.
-        control_strip: Write a control strip of 48 patches, for `check`.
-        progress: Called with the name of each long step.
-    """
+@lists_keywords(PatchSetKeywords, **CHART.arguments)
+def make_chart(target: str, output: PathLike, **keywords: Unpack[PatchSetKeywords]) -> ChartResult:
+    """Write a set of patches to show or print, and then measure."""
+    patches, grid, ink_limit = keywords["patches"], keywords["grid"], keywords["ink_limit"]
+    for_device, purpose = keywords["for_device"], keywords["purpose"]
+    control_strip = keywords["control_strip"]
     space, notes = target_space(target), list[str]()
-    format = format or _SUFFIXES.get(Path(output).suffix.lower())
-    if format not in PATCH_FORMATS:
+    format = keywords["format"] or _SUFFIXES.get(Path(output).suffix.lower())
+    if format is None:
         cure = "End the name in .ti1 (Argyll), .txt (CGATS) or .csv, or give `format`."
         raise InputError("the format to write is not clear", file=output, cure=cure)
     if patches is not None and grid is not None:
@@ -102,7 +78,7 @@ def make_chart(
         from iccgen.jobs.chart_for import patches_for  # which imports the models
 
         device, ink_limit, notes = patches_for(
-            for_device, target, patches, purpose, ink_limit, progress
+            for_device, target, patches, purpose, ink_limit, keywords["progress"]
         )
     else:
         if space == "CMYK" and ink_limit is None:

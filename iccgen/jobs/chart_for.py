@@ -1,15 +1,15 @@
 """`iccgen chart` for a device that is known already."""
 
 from iccgen.base.errors import InputError
-from iccgen.base.options import check_choice
-from iccgen.base.types import Array, Progress
+from iccgen.base.events import Progress, Step
+from iccgen.base.types import Array
 from iccgen.charts.patch_sets.choose import checked_limit, target_space
 from iccgen.color.device_types import device_phrase
 from iccgen.devices.loading import DeviceLike, open_device
 from iccgen.devices.update.design import patches_for_gaps, patches_for_update
+from iccgen.jobs.parameters.chart import MOST_FOR_UPDATE, USUAL_PATCHES
 
-_USUAL_PATCHES = {"update": 50, "extend": 200}
-_FEWEST, _MOST_FOR_UPDATE = 12, 80
+_FEWEST = 12
 
 
 def patches_for(
@@ -21,7 +21,6 @@ def patches_for(
     progress: Progress,
 ) -> tuple[Array, float | None, list[str]]:
     """Device values, their ink limit, and what was assumed."""
-    check_choice("purpose", purpose or "update", _USUAL_PATCHES)
     checked_limit(space := target_space(target), ink_limit)
     if patches is not None and patches < _FEWEST:
         raise InputError(f"must be {_FEWEST} or more, not {patches}", parameter="patches")
@@ -33,13 +32,13 @@ def patches_for(
         )
         raise InputError(cause, file=device.name)
     if purpose is None:
-        is_small = patches is not None and patches <= _MOST_FOR_UPDATE
+        is_small = patches is not None and patches <= MOST_FOR_UPDATE
         purpose = "extend" if fit and not is_small else "update"
         aim = "add to its chart" if purpose == "extend" else "show how it has changed"
         notes.append(f"{device.name}: the patches are chosen to {aim} (`purpose` changes it)")
-    count = patches or _USUAL_PATCHES[purpose]
+    count = patches or USUAL_PATCHES[purpose]
     limit = device.inking.total_limit if device.inking else None
-    progress("Choosing the patches")
+    progress(Step("choose", "Choosing the patches", device.name))
     if purpose == "update":
         return patches_for_update(device, count, limit), limit, notes
     if not (fit and fit.process):

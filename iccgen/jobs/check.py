@@ -1,18 +1,18 @@
 """`iccgen check`: readings of a print or display against a reference."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Unpack
 
 from iccgen.base.errors import InputError
 from iccgen.base.files import check_outputs, write_files
 from iccgen.base.keywords import lists_keywords
-from iccgen.base.options import check_choice
-from iccgen.base.types import FileLike, PathLike, Progress, silent
+from iccgen.base.types import FileLike, PathLike
 from iccgen.charts.chart import Chart
-from iccgen.charts.options import ChartKeywords, files_named, with_chart_keywords
+from iccgen.charts.options import files_named, with_chart_keywords
 from iccgen.devices.loading import DeviceLike, LoadedDevice
+from iccgen.jobs.parameters.check import CHECK, CheckKeywords
 from iccgen.quality.readings.aims import Aims, read_readings
 from iccgen.quality.readings.comparison import compare
 from iccgen.quality.readings.result import CheckResult
@@ -29,45 +29,23 @@ def write_check(result: CheckResult, report: PathLike | None, csv: PathLike | No
     write_files(contents)
 
 
-@lists_keywords(ChartKeywords)
+@lists_keywords(CheckKeywords, **CHECK.arguments)
 def check(
     reference: DeviceLike | Sequence[DeviceLike],
     measurements: FileLike | Chart,
-    *,
-    standard: PathLike | Mapping[str, float] | None = None,
-    relative: bool = False,
-    curve: str | None = None,
-    range: str = "full",
-    report: PathLike | None = None,
-    csv: PathLike | None = None,
-    progress: Progress = silent,
-    **keywords: Unpack[ChartKeywords],
+    **keywords: Unpack[CheckKeywords],
 ) -> CheckResult:
-    """Hold readings of a print or display to a reference. Keywords for charts apply to them.
-
-    Args:
-        reference: A profile, a chart or a standard space. With several, the first is judged, and
-            the result's `ranking` orders them all.
-        measurements: The readings: a file, its bytes, or a Chart.
-        standard: "contract-proof", "validation-print", "display", "input", a TOML file, or
-            limits by criterion. By default the first that suits the kind of device.
-        relative: Compare a print's colours relative to the paper.
-        curve: Replaces a standard space's curve: "srgb", "gamma:2.4", or "bt1886" with the measured
-            black.
-        range: "video" if the readings' device values have black at 16 and white at 235, or the
-            like.
-        report: A one-page HTML report to write.
-        csv: A file to write every patch to.
-        progress: Called with the name of each long step.
-    """
-    check_choice("range", range, ("full", "video"))
+    """Hold readings of a print or display to a reference. Keywords for charts apply to them."""
+    standard, report, csv = keywords["standard"], keywords["report"], keywords["csv"]
+    curve, relative = keywords["curve"], keywords["relative"]
     is_one = isinstance(reference, str | os.PathLike | bytes | Chart | LoadedDevice)
     items: list[DeviceLike] = [reference] if is_one else list(reference)  # type: ignore[arg-type, list-item]
     if not items:
         raise InputError("names nothing", parameter="reference")
-    options = replace(with_chart_keywords(None, keywords), video_range=range == "video")
+    is_video = keywords["range"] == "video"
+    options = replace(with_chart_keywords(None, keywords), video_range=is_video)
     check_outputs([report, csv], [*items, measurements, standard, *files_named(options)])
-    references = [Aims.open(item, options.kind, progress) for item in items]
+    references = [Aims.open(item, options.kind, keywords["progress"]) for item in items]
     limits = open_standard(standard, references[0].kind)
     chart = read_readings(measurements, references[0], options)
     first, *others = (

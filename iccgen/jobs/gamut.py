@@ -1,23 +1,21 @@
 """Measuring and comparing gamuts, and mapping colours between them."""
 
 import os
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TypeAlias, Unpack
 
 import numpy as np
 
 from iccgen.base.errors import InputError
+from iccgen.base.events import Progress, silent
 from iccgen.base.files import check_outputs, write_files
 from iccgen.base.keywords import lists_keywords
-from iccgen.base.types import PathLike, Progress, silent
 from iccgen.charts.chart import Chart
-from iccgen.charts.options import ChartKeywords, ChartOptions, files_named, with_chart_keywords
+from iccgen.charts.options import ChartOptions, files_named, with_chart_keywords
 from iccgen.charts.read import read_chart
 from iccgen.color.lab import xyz_to_lab
 from iccgen.color.spaces import STANDARD_SPACES
-from iccgen.devices.inks.settings import InkKeywords, InkOptions, with_ink_keywords
-from iccgen.devices.keywords import DeviceKeywords
+from iccgen.devices.inks.settings import InkOptions, with_ink_keywords
 from iccgen.devices.loading import DeviceLike, open_device
 from iccgen.gamut.boundaries import FACES, FOR_COLORS, colors_gamut, read_method, sampled_gamut
 from iccgen.gamut.compare import compare
@@ -28,6 +26,7 @@ from iccgen.gamut.result import GamutResult, NamedGamut, Outline
 from iccgen.icc.profile import is_profile
 from iccgen.images.image import Image
 from iccgen.images.read import is_image
+from iccgen.jobs.parameters.gamut import GAMUT, MAP, GamutKeywords, MapKeywords
 from iccgen.mapping.base import Mapping
 from iccgen.mapping.methods import make_mapping
 from iccgen.mapping.spec import check_spec
@@ -92,41 +91,17 @@ def open_gamut(
     return NamedGamut(loaded.title, method, gamut, loaded.notes, loaded.warnings + gamut.warnings)
 
 
-@lists_keywords(InkKeywords, ChartKeywords)
+@lists_keywords(GamutKeywords, **GAMUT.arguments)
 def measure_gamut(
-    item: GamutLike,
-    other: GamutLike | None = None,
-    *,
-    method: str | None = None,
-    other_method: str | None = None,
-    mesh: PathLike | None = None,
-    lightnesses: Sequence[float] = (),
-    hues: Sequence[float] = (),
-    chart_options: ChartOptions | None = None,
-    ink: InkOptions | None = None,
-    force: bool = False,
-    progress: Progress = silent,
-    report: PathLike | None = None,
-    **keywords: Unpack[DeviceKeywords],
+    item: GamutLike, other: GamutLike | None = None, **keywords: Unpack[GamutKeywords]
 ) -> GamutResult:
-    """Measure a gamut, and compare it with another. Ink and chart keywords apply to the first.
-
-    Args:
-        item: A chart, a profile, a standard space's name, or an image file.
-        other: Likewise, as the reference to compare with.
-        method: How the first boundary is drawn, such as "faces", "hull" or "alpha".
-        other_method: Likewise for the other.
-        mesh: A .ply, .gltf or .glb to write the first boundary to.
-        lightnesses: Cut outlines from the first gamut at these L*.
-        hues: Likewise at these hues, in degrees.
-        report: An HTML report to write.
-        ink: The keywords for inks, as one object.
-        chart_options: The keywords for reading a chart, as one object.
-        force: Use a chart that looks mismeasured.
-        progress: Called with the name of each long step.
-    """
-    ink = with_ink_keywords(ink, keywords)
-    chart_options = with_chart_keywords(chart_options, keywords)
+    """Measure a gamut, and compare it with another. Ink and chart keywords apply to the first."""
+    method, other_method = keywords["method"], keywords["other_method"]
+    lightnesses, hues = keywords["lightnesses"], keywords["hues"]
+    mesh, report = keywords["mesh"], keywords["report"]
+    force, progress = keywords["force"], keywords["progress"]
+    ink = with_ink_keywords(keywords["ink"], keywords)
+    chart_options = with_chart_keywords(keywords["chart_options"], keywords)
     check_outputs([mesh, report], [item, other, *files_named(chart_options)])
     encode = None if mesh is None else mesh_encoder(mesh)
     for name in filter(None, (method, other_method)):
@@ -159,34 +134,22 @@ def measure_gamut(
     return result
 
 
-@lists_keywords(InkKeywords, ChartKeywords)
+@lists_keywords(MapKeywords, **MAP.arguments)
 def open_mapping(
     destination: GamutLike,
     spec: str = "auto",
     source: GamutLike = "srgb",
-    *,
-    chart_options: ChartOptions | None = None,
-    ink: InkOptions | None = None,
-    force: bool = False,
-    progress: Progress = silent,
-    mapping: str | None = None,
-    **keywords: Unpack[DeviceKeywords],
+    **keywords: Unpack[MapKeywords],
 ) -> tuple[Mapping, list[NamedGamut]]:
     """A gamut mapping from Lab to Lab, with no table, and the two gamuts that it joins.
 
-    Args:
-        destination: A chart, a profile or a standard space. Ink and chart keywords apply to it.
-        spec: The mapping's name and settings, such as "auto" or "rlc50:space=ipt".
-        source: Where the colours come from: a device, or an image file.
-        mapping: The same as `spec`, under its flag's name.
-        ink: The keywords for inks, as one object.
-        chart_options: The keywords for reading a chart, as one object.
-        force: Use a chart that looks mismeasured.
-        progress: Called with the name of each long step.
+    Ink and chart keywords apply to the destination.
     """
-    ink = with_ink_keywords(ink, keywords)
-    chart_options = with_chart_keywords(chart_options, keywords)
-    check_spec(spec := mapping or spec)
+    force, progress = keywords["force"], keywords["progress"]
+    ink = with_ink_keywords(keywords["ink"], keywords)
+    chart_options = with_chart_keywords(keywords["chart_options"], keywords)
+    spec = keywords["mapping"] or spec
+    check_spec(spec)
     goal = open_gamut(
         destination, chart_options=chart_options, ink=ink, force=force, progress=progress
     )

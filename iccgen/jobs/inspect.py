@@ -11,7 +11,7 @@ from iccgen.base.keywords import lists_keywords
 from iccgen.base.sampling import unit_lattice
 from iccgen.base.types import Array, FileLike
 from iccgen.charts.chart import Chart
-from iccgen.charts.options import ChartKeywords, ChartOptions, with_chart_keywords
+from iccgen.charts.options import with_chart_keywords
 from iccgen.charts.read import parse_chart
 from iccgen.color.lab import xyz_to_lab
 from iccgen.devices.loading import LoadedDevice, load_profile
@@ -28,6 +28,7 @@ from iccgen.icc.notes import RECIPE_NOTE, read_note
 from iccgen.icc.profile import Profile, is_profile, parse_profile, profile_id_matches
 from iccgen.icc.transform import media_white, native_white
 from iccgen.images.read import is_image
+from iccgen.jobs.parameters.inspect import INSPECT, InspectKeywords
 from iccgen.luts.formats.files import parse_lut
 from iccgen.luts.formats.recognise import is_lut, lut_format
 from iccgen.pipeline.describe import describe_pipeline
@@ -136,22 +137,11 @@ def _inspect_chart(chart: Chart, name: str) -> Inspection:
     return Inspection(facts, chart, chart.notes)
 
 
-@lists_keywords(ChartKeywords)
-def inspect(
-    path: FileLike,
-    *,
-    patches: bool = False,
-    chart_options: ChartOptions | None = None,
-    **keywords: Unpack[ChartKeywords],
-) -> Inspection:
-    """Describe a profile, chart or LUT.
-
-    Args:
-        path: Its path or bytes.
-        patches: Describe the chart that a profile carries, not the profile.
-        chart_options: The keywords for reading a chart, as one object.
-    """
-    chart_options = with_chart_keywords(chart_options, keywords)
+@lists_keywords(InspectKeywords, **INSPECT.arguments)
+def inspect(path: FileLike, **keywords: Unpack[InspectKeywords]) -> Inspection:
+    """Describe a profile, chart or LUT."""
+    patches = keywords["patches"]
+    chart_options = with_chart_keywords(keywords["chart_options"], keywords)
     data, name = read_named(path)
     if is_profile(data) and not patches:
         return _inspect_profile(data, name)

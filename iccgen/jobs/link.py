@@ -6,23 +6,25 @@ from pathlib import Path, PurePath
 from typing import Unpack
 
 from iccgen.bake.link_table import link_profile, link_table
-from iccgen.bake.profile import DEFAULT_COPYRIGHT, ProfileText
+from iccgen.bake.profile import ProfileText
 from iccgen.base.errors import InputError
+from iccgen.base.events import Progress, Step
 from iccgen.base.files import IN_MEMORY, as_paths, check_outputs, format_for, write_files
 from iccgen.base.keywords import given, lists_keywords
-from iccgen.base.types import PathLike, Progress, silent
-from iccgen.charts.options import ChartKeywords, ChartOptions, files_named, with_chart_keywords
+from iccgen.base.types import PathLike
+from iccgen.charts.options import files_named, with_chart_keywords
 from iccgen.devices.diagnosis import diagnose
-from iccgen.devices.inks.settings import InkKeywords, InkOptions, with_ink_keywords
-from iccgen.devices.keywords import DeviceKeywords
+from iccgen.devices.inks.settings import with_ink_keywords
 from iccgen.devices.loading import DeviceLike, LoadedDevice, open_device
 from iccgen.direct.link import Link
 from iccgen.direct.recipe import Recipe, Reference
 from iccgen.direct.recipe_inputs import reference_to, with_recipe
-from iccgen.direct.settings import LinkKeywords, LinkSettings
+from iccgen.direct.settings import LinkSettings
 from iccgen.gamut.mesh import Gamut
 from iccgen.icc.profile import parse_profile, profile_bytes
 from iccgen.icc.transform import profile_pipeline
+from iccgen.jobs.parameters.job import BakeKeywords
+from iccgen.jobs.parameters.link import LINK, LinkKeywords
 from iccgen.jobs.reporting import reported
 from iccgen.luts.formats.files import LUT_FORMATS, format_warnings, lut_bytes, parse_lut
 from iccgen.luts.lut import LutFile
@@ -31,8 +33,9 @@ from iccgen.quality.files.result import Result
 from iccgen.quality.files.tables import QUICK_SAMPLES
 
 
-class _Keywords(LinkKeywords, DeviceKeywords, total=False):
-    pass
+def profile_text(usual_title: str, keywords: BakeKeywords) -> ProfileText:
+    description = keywords["description"]
+    return ProfileText(usual_title if description is None else description, keywords["copyright"])
 
 
 def _summary(link: Link, names: Sequence[str]) -> tuple[str, ...]:
@@ -49,7 +52,7 @@ def open_images(paths: Sequence[PathLike], progress: Progress) -> Gamut | None:
         return None
     from iccgen.gamut.image import image_gamut
 
-    progress("Reading the images")
+    progress(Step("read", "Reading the images"))
     return image_gamut(paths)
 
 
@@ -83,53 +86,27 @@ def baked_link(
     return data, replace(result, warnings=tuple(warnings), data=data)
 
 
-@lists_keywords(LinkKeywords, InkKeywords, ChartKeywords)
+@lists_keywords(LinkKeywords, **LINK.arguments)
 def link(
     source: DeviceLike,
     destination: DeviceLike,
     output: PathLike | None,
     settings: LinkSettings | None = None,
-    *,
-    images: PathLike | Sequence[PathLike] = (),
-    proof: DeviceLike | None = None,
-    model: str = "auto",
-    ink: InkOptions | None = None,
-    chart_options: ChartOptions | None = None,
-    force: bool = False,
-    description: str | None = None,
-    copyright: str = DEFAULT_COPYRIGHT,
-    progress: Progress = silent,
-    format: str | None = None,
-    report: PathLike | None = None,
-    **keywords: Unpack[_Keywords],
+    **keywords: Unpack[LinkKeywords],
 ) -> Result:
     """Make a LUT or device link from one device straight to another, and verify its bytes.
 
     The model and the keywords for charts apply to the destination. Those for inks apply to the
     proofed printer if there is one, else to the destination.
-
-    Args:
-        source: A chart or profile (its path or bytes, or a Chart), or a standard space's name.
-        destination: Likewise.
-        output: A .cube, .icc, .clf or .3dl to write. With None, the result's `data` holds it.
-        settings: The keywords for how a link converts, as one object.
-        format: "cube", "icc", "clf" or "3dl". By default the output's suffix, or else "icc".
-        images: Map the gamut of these image files, not the source's.
-        proof: A printer, to show how it would print.
-        model: The model fitted to a chart: "auto", "polynomial" or "matrix".
-        description: The name that menus show. By default it comes from the inputs' names.
-        copyright: The profile's notice.
-        report: An HTML report to write.
-        ink: The keywords for inks, as one object.
-        chart_options: The keywords for reading a chart, as one object.
-        force: Use a chart that looks mismeasured.
-        progress: Called with the name of each long step.
     """
-    ink = with_ink_keywords(ink, keywords)
-    chart_options = with_chart_keywords(chart_options, keywords)
-    settings = replace(settings or LinkSettings(), **given(keywords, LinkKeywords))
-    path, images = Path(output) if output else None, as_paths(images)
-    kind = format_for(path, format, ("icc", *LUT_FORMATS))
+    proof, report = keywords["proof"], keywords["report"]
+    force, progress = keywords["force"], keywords["progress"]
+    ink = with_ink_keywords(keywords["ink"], keywords)
+    chart_options = with_chart_keywords(keywords["chart_options"], keywords)
+    settings = replace(settings or LinkSettings(), **given(keywords, LinkSettings))
+    path = Path(output) if output else None
+    images = as_paths(keywords["images"])
+    kind = format_for(path, keywords["format"], ("icc", *LUT_FORMATS))
     if settings.shaper and kind == "3dl":
         raise InputError("is for .cube, .clf and .icc", parameter="shaper")
     check_outputs(
@@ -140,7 +117,7 @@ def link(
         "destination": open_device(
             destination,
             chart_options,
-            model=model,
+            model=keywords["model"],
             ink=None if proof else ink,
             force=force,
             progress=progress,
@@ -156,14 +133,14 @@ def link(
     if proof:
         inputs["proof"] = open_device(proof, ink=ink, force=force, progress=progress)
     image = open_images(images, progress)
-    progress("Computing the gamuts and the mapping")
+    progress(Step("map", "Computing the gamuts and the mapping", inputs["destination"].device.name))
     direct = Link(
         inputs["source"], inputs["destination"], settings, proof=inputs.get("proof"), image=image
     )
 
-    progress("Baking and verifying the table")
+    progress(Step("bake", "Baking and verifying the table", path))
     title = f"{inputs['source'].title} to {inputs['destination'].title}"
-    text = ProfileText(title if description is None else description, copyright)
+    text = profile_text(title, keywords)
     data, result = baked_link(direct, inputs, path, kind, text, images)
     diagnosis = diagnose(inputs["destination"].device)
     write_files({path: data} if path else {})

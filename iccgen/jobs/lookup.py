@@ -1,15 +1,18 @@
 """`iccgen lookup`: colours through a profile or LUT, as engines take them."""
 
 from dataclasses import dataclass
+from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from iccgen.base.jit import as_rows
+from iccgen.base.keywords import lists_keywords
 from iccgen.base.scales import check_lab_scale, check_unit_scale
 from iccgen.base.types import Array, FileLike, Intent
 from iccgen.icc.profile import Profile
 from iccgen.icc.transform import profile_pipeline
+from iccgen.jobs.parameters.lookup import LOOKUP, LookupKeywords
 from iccgen.luts.inverse import InverseLut, is_true
 from iccgen.luts.lut import LutFile
 from iccgen.luts.opening import is_rgb_link, read_profile_or_lut
@@ -49,9 +52,7 @@ class Lookup:
         return evaluate_rounded(self.pipeline, values) if self.rounded else self.pipeline(values)
 
 
-def open_lookup(
-    path: FileLike, *, inverse: bool = False, intent: Intent = "relative", exact: bool = False
-) -> Lookup:
+def open_lookup(path: FileLike, *, inverse: bool, intent: Intent, exact: bool) -> Lookup:
     """Read the file once, for any number of calls. See `lookup`."""
     file = read_profile_or_lut(path)
     if isinstance(file, Profile) and not (inverse and is_rgb_link(file)):
@@ -63,24 +64,10 @@ def open_lookup(
     return Lookup(lut.pipeline, False, isinstance(first, Curves | Grid), lut.notes, solver=solver)
 
 
-def lookup(
-    path: FileLike,
-    values: ArrayLike,
-    *,
-    inverse: bool = False,
-    intent: Intent = "relative",
-    exact: bool = False,
-) -> Array:
+@lists_keywords(LookupKeywords, **LOOKUP.arguments)
+def lookup(path: FileLike, values: ArrayLike, **keywords: Unpack[LookupKeywords]) -> Array:
     """Device values 0..1 to Lab, or back; through a link or LUT, device values to device values.
 
     No black point is compensated.
-
-    Args:
-        path: The path or bytes of a profile, device link or LUT.
-        values: Any array with the channels last. Values on another scale are refused.
-        inverse: Run Lab to device values, or a LUT backwards. What a LUT never gives gets a close
-            input.
-        intent: "perceptual", "relative", "saturation" or "absolute".
-        exact: Leave out the 16-bit rounding with which LittleCMS reads a profile's tables.
     """
-    return open_lookup(path, inverse=inverse, intent=intent, exact=exact)(values)
+    return open_lookup(path, **keywords)(values)

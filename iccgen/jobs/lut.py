@@ -4,18 +4,21 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path, PurePath
+from typing import Unpack
 
 import numpy as np
 
 from iccgen.bake.link_table import table_as_profile
 from iccgen.bake.profile import ProfileText
 from iccgen.base.errors import InputError
+from iccgen.base.events import Step
 from iccgen.base.files import as_files, check_outputs, format_for, name_of, write_files
-from iccgen.base.options import check_choice
-from iccgen.base.types import Array, FileLike, PathLike, Progress, silent
+from iccgen.base.keywords import lists_keywords
+from iccgen.base.types import Array, FileLike, PathLike
 from iccgen.direct.recipe import RECIPE_COMMENT, recipe_in_comments
 from iccgen.direct.settings import LinkSettings
 from iccgen.icc.profile import profile_bytes
+from iccgen.jobs.parameters.lut import LUT, LutKeywords
 from iccgen.luts import forms
 from iccgen.luts.formats.files import format_warnings, lut_bytes
 from iccgen.luts.inverse import InverseLut, is_true
@@ -32,6 +35,8 @@ _PROBES = 60_000
 _DECIMALS = 7
 """As many as a float32 holds at full scale."""
 _LEAST_RECOVERED = 0.9
+_HALD_SIZE = 64
+"""A Hald image's nodes a side must be a square."""
 
 
 def _seam_warnings(parts: Sequence[LutFile], names: Sequence[str]) -> Iterator[str]:
@@ -109,47 +114,33 @@ def _measured_inverse(result: LutResult, forward: Pipeline, inverse: Pipeline) -
     )
 
 
+@lists_keywords(LutKeywords, **LUT.arguments)
 def make_lut(
-    luts: FileLike | Sequence[FileLike],
-    output: PathLike | None,
-    *,
-    grid: int | None = None,
-    invert: bool = False,
-    no_shaper: bool = False,
-    format: str | None = None,
-    description: str | None = None,
-    icc_version: int = 4,
-    progress: Progress = silent,
+    luts: FileLike | Sequence[FileLike], output: PathLike | None, **keywords: Unpack[LutKeywords]
 ) -> LutResult:
     """Convert, resize, chain or invert LUTs, and measure the result as it is read back.
 
     What the format can hold exactly is written exactly.
-
-    Args:
-        luts: The path or bytes of a LUT or RGB device link; or several, to apply in order.
-        output: A .cube, .3dl, .clf, .spi3d, Hald .png or .icc link. With None, `data` holds it.
-        grid: Sample it into one 3D table with so many nodes a side.
-        invert: Write the inverse.
-        no_shaper: Write a 3D table alone, even where a 1D table before it would be more exact.
-        format: "cube", "3dl", "clf", "spi3d", "png" or "icc". By default the suffix, or "cube".
-        description: Its title. By default it comes from the inputs'.
-        icc_version: Of a device link: 4, or 2 for older software.
-        progress: Called with the name of each long step.
     """
-    files, kind = as_files(luts, "luts"), format_for(output, format, tuple(forms.FORMATS))
+    grid, invert, progress = keywords["grid"], keywords["invert"], keywords["progress"]
+    files = as_files(luts, "luts")
+    kind = format_for(output, keywords["format"], tuple(forms.FORMATS))
     forms.check_size(kind, grid)
-    check_choice("icc_version", icc_version, (4, 2))
     check_outputs([output], files)
-    parts, names = list(map(open_lut, files)), [PurePath(name_of(file)).name for file in files]
-    wanted = chain = simplified(Pipeline(tuple(s for part in parts for s in part.pipeline.stages)))
+    parts = [open_lut(file) for file in files]
+    names = [PurePath(name_of(file)).name for file in files]
+    stages = tuple(stage for part in parts for stage in part.pipeline.stages)
+    wanted = chain = simplified(Pipeline(stages))
     if invert:
-        progress("Inverting")
-        wanted = InverseLut.of(chain, grid or (64 if kind == "png" else forms.DEFAULT_SIZE)).table
-    progress("Writing and verifying the table")
-    table = forms.resampled(wanted, kind, grid, no_shaper)
-    lut = _described(parts, names, table, invert, table is chain and len(parts) == 1)
-    lut = lut if description is None else replace(lut, title=description)
-    data = _encoded(lut, kind, names, icc_version)
+        progress(Step("invert", "Inverting"))
+        usual_size = _HALD_SIZE if kind == "png" else forms.DEFAULT_SIZE
+        wanted = InverseLut.of(chain, grid or usual_size).table
+    progress(Step("bake", "Writing and verifying the table", output))
+    table = forms.resampled(wanted, kind, grid, keywords["no_shaper"])
+    lut = _described(parts, names, table, invert, is_same=table is chain and len(parts) == 1)
+    if keywords["description"] is not None:
+        lut = replace(lut, title=keywords["description"])
+    data = _encoded(lut, kind, names, keywords["icc_version"])
     written, probes = simplified(open_lut(data).pipeline), _probes(wanted, kind)
     notes = [f"{n}: {note}" for part, n in zip(parts, names, strict=True) for note in part.notes]
     if Front.of(table).shaper is not None and isinstance(table.stages[-1], Grid):

@@ -2,19 +2,21 @@
 
 import os
 from pathlib import Path
+from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from iccgen.base.errors import InputError
+from iccgen.base.events import Step
 from iccgen.base.files import check_outputs, format_for, write_files
-from iccgen.base.options import check_choice
+from iccgen.base.keywords import lists_keywords
 from iccgen.base.scales import check_unit_scale
-from iccgen.base.types import Array, FileLike, PathLike, Progress, silent
+from iccgen.base.types import Array, PathLike
 from iccgen.charts.chart import Chart
 from iccgen.charts.formats.write import chart_to_cgats
-from iccgen.charts.options import TARGETS
 from iccgen.images.read import read_image
+from iccgen.jobs.parameters.patches import PATCHES, PatchesKeywords
 from iccgen.targets.result import PatchesResult
 
 
@@ -58,46 +60,31 @@ def _checked_corners(corners: ArrayLike, pixels: Array, name: str) -> Array:
     return places.reshape(4, 2)
 
 
+@lists_keywords(PatchesKeywords, **PATCHES.arguments)
 def read_patches(
-    image: PathLike | Array,
-    output: PathLike | None,
-    *,
-    target: str,
-    reference: FileLike | None = None,
-    corners: ArrayLike | None = None,
-    overlay: PathLike | None = None,
-    progress: Progress = silent,
+    image: PathLike | Array, output: PathLike | None, **keywords: Unpack[PatchesKeywords]
 ) -> PatchesResult:
     """Read a target from a scan or photograph, as a chart to build an input profile from.
 
     A placement whose colours do not match the reference is refused, and nothing is written.
-
-    Args:
-        image: A PNG, JPEG or TIFF file, whose profile is ignored; or its pixels.
-        output: The .ti3 to write. With None, the result's `chart` alone holds it.
-        target: "colorchecker24", "colorchecker-sg" or "it8".
-        reference: The file with the target's colours. The ColorChecker 24 needs none, or
-            "before-2014" if it is older than November 2014.
-        corners: X and y in pixels of the centres of the four corner patches, in any order. Without
-            them, the target is searched for.
-        overlay: A PNG to write, which shows what was sampled.
-        progress: Called with the name of each long step.
     """
-    check_choice("target", target, TARGETS)
+    reference, corners = keywords["reference"], keywords["corners"]
+    overlay, progress = keywords["overlay"], keywords["progress"]
     format_for(output, None, ("ti3", "txt", "cgats"))
     format_for(overlay, None, ("png",))
     check_outputs([output, overlay], [image, reference])
-    progress("Reading the picture")
+    file = image if isinstance(image, str | os.PathLike) else None
+    progress(Step("read", "Reading the picture", file))
     pixels, name, remarks = _open_pixels(image)
     # Only now, so that these libraries and the decoder's buffers are not in memory at once.
     from iccgen.targets.overlay import overlay_png
     from iccgen.targets.reading import read_target
     from iccgen.targets.reference import open_target
 
-    given = None if corners is None else _checked_corners(corners, pixels, name)
-    known = open_target(target, reference)
-    progress("Finding the patches")
-    found = read_target(pixels, name, known, given)
+    places = None if corners is None else _checked_corners(corners, pixels, name)
+    known = open_target(keywords["target"], reference)
+    progress(Step("find", "Finding the patches", file))
+    found = read_target(pixels, name, known, places)
     names, rgb = found.target.names, found.rgb.clip(0, 1).round(7)
     chart = Chart(name, "RGB", known.layout.kind, rgb, found.target.xyz, tuple(names.tolist()))
     # The file does not say scanner or camera: the picture does not tell.

@@ -1,6 +1,7 @@
 """The last step of a job that was asked for a report."""
 
-from iccgen.base.types import PathLike, Progress
+from iccgen.base.events import Progress, Step
+from iccgen.base.types import PathLike
 from iccgen.quality.files.result import Result
 
 
@@ -8,6 +9,6 @@ def reported(result: Result, report: PathLike | None, activity: str, progress: P
     if report:
         from iccgen.report.pages import write_result_report  # its libraries are slow to import
 
-        progress("Writing the report")
+        progress(Step("report", "Writing the report", report))
         write_result_report(result, report, activity)
     return result

@@ -7,12 +7,13 @@ from typing import Unpack
 
 from iccgen.bake.profile import plan_tables
 from iccgen.base.errors import InputError
+from iccgen.base.events import Progress, Step
 from iccgen.base.files import as_paths, check_outputs, read_named
 from iccgen.base.keywords import lists_keywords
 from iccgen.base.limits import MAX_GRID_NODES
-from iccgen.base.types import FileLike, PathLike, Progress, silent
+from iccgen.base.types import FileLike, PathLike
 from iccgen.charts.chart import Chart
-from iccgen.charts.options import ChartKeywords, ChartOptions, files_named, with_chart_keywords
+from iccgen.charts.options import ChartOptions, files_named, with_chart_keywords
 from iccgen.devices.loading import DeviceLike, LoadedDevice, load_profile, open_device, with_inking
 from iccgen.direct.calibration import calibrated
 from iccgen.direct.link import Link, check_destination
@@ -24,6 +25,7 @@ from iccgen.icc.notes import RECIPE_NOTE, read_note
 from iccgen.icc.profile import Profile, is_profile, parse_profile
 from iccgen.icc.transform import check_profile, profile_pipeline
 from iccgen.jobs.link import open_images
+from iccgen.jobs.parameters.verify import VERIFY, VerifyKeywords
 from iccgen.jobs.reporting import reported
 from iccgen.luts.formats.files import not_a_lut, parse_lut
 from iccgen.luts.formats.recognise import lut_format
@@ -42,7 +44,7 @@ from iccgen.quality.files.tables import FULL_SAMPLES, verify_tables
 from iccgen.quality.files.verification import Check, Verification
 from iccgen.quality.readings.aims import Aims, read_readings
 from iccgen.quality.readings.comparison import compare
-from iccgen.quality.readings.standards import VERIFY
+from iccgen.quality.readings.standards import USABLE_PROFILE
 
 
 @dataclass
@@ -140,10 +142,10 @@ def _verify_profile(inputs: _Inputs, profile: Profile) -> Result:
         found = verify_input_profile(profile, loaded, FULL_SAMPLES, recipe.is_current)
         return Result(inputs.path, found, recipe, profile, destination=loaded)
     check_destination(loaded)
-    inputs.progress("Rebuilding the direct mapping")
+    inputs.progress(Step("map", "Rebuilding the direct mapping", inputs.name))
     gamut, source_gamut = device_gamut(device), device_gamut(source.device)
     tables = plan_tables(loaded, source_gamut, gamut, recipe.settings)
-    inputs.progress("Comparing")
+    inputs.progress(Step("verify", "Comparing", inputs.name))
     verification = verify_tables(profile, device, tables, FULL_SAMPLES)
     verification += Verification(checks=tuple(display_checks(profile, loaded, recipe.settings)))
     if not recipe.is_current:
@@ -179,9 +181,9 @@ def _verify_link(
     source, destination = inputs.open("source"), inputs.open("destination")
     proof = inputs.open("proof") if "proof" in roles or inputs.given["proof"] else None
     image = open_images(images, inputs.progress)
-    inputs.progress("Rebuilding the direct mapping")
+    inputs.progress(Step("map", "Rebuilding the direct mapping", inputs.name))
     link = Link(source, destination, settings, proof=proof, image=image)
-    inputs.progress("Comparing")
+    inputs.progress(Step("verify", "Comparing", inputs.name))
     nodes = MAX_GRID_NODES if recipe and recipe.is_current and not inputs.warnings else 0
     verification = verify_link(name, table, link, FULL_SAMPLES, nodes) + model_checks(destination)
     if recipe and not recipe.is_current:
@@ -197,40 +199,22 @@ def _verify_link(
     )
 
 
-@lists_keywords(ChartKeywords)
-def verify_file(
-    file: FileLike,
-    *,
-    chart: FileLike | Chart | None = None,
-    source: DeviceLike | None = None,
-    destination: DeviceLike | None = None,
-    proof: DeviceLike | None = None,
-    images: PathLike | Sequence[PathLike] = (),
-    mapping: str | None = None,
-    chart_options: ChartOptions | None = None,
-    progress: Progress = silent,
-    report: PathLike | None = None,
-    **keywords: Unpack[ChartKeywords],
-) -> Result:
-    """Judge a profile, link or LUT. Only a LUT, or another program's link, needs its devices.
-
-    Args:
-        file: Its path or bytes.
-        chart: Measurements that a profile should predict. For a LUT, its destination.
-        source: A LUT's source, unless that is a standard space.
-        destination: Likewise its destination.
-        proof: A soft-proof LUT's printer.
-        images: The image files that a link was made for.
-        mapping: The gamut mapping to hold a LUT with no recipe against. "auto" by default.
-        report: An HTML report to write.
-        chart_options: The keywords for reading a chart, as one object.
-        progress: Called with the name of each long step.
-    """
-    options, images = with_chart_keywords(chart_options, keywords), as_paths(images)
-    devices = {"source": source, "destination": destination, "proof": proof}
+@lists_keywords(VerifyKeywords, **VERIFY.arguments)
+def verify_file(file: FileLike, **keywords: Unpack[VerifyKeywords]) -> Result:
+    """Judge a profile, link or LUT. Only a LUT, or another program's link, needs its devices."""
+    chart, report, progress = keywords["chart"], keywords["report"], keywords["progress"]
+    options = with_chart_keywords(keywords["chart_options"], keywords)
+    images = as_paths(keywords["images"])
+    devices: dict[str, DeviceLike | None] = {
+        "source": keywords["source"],
+        "destination": keywords["destination"],
+        "proof": keywords["proof"],
+    }
     check_outputs([report], [file, chart, *devices.values(), *images, *files_named(options)])
-    (data, name), path = read_named(file), None if isinstance(file, bytes) else Path(file)
-    result = _verify(_Inputs(path, name, devices, options, progress), data, chart, images, mapping)
+    data, name = read_named(file)
+    path = None if isinstance(file, bytes) else Path(file)
+    inputs = _Inputs(path, name, devices, options, progress)
+    result = _verify(inputs, data, chart, images, keywords["mapping"])
     return reported(replace(result, data=data), report, "Verification", progress)
 
 
@@ -257,7 +241,9 @@ def _verify(
                 )
             if chart is not None:
                 aims = Aims.of(load_profile(profile, path))
-                checked = compare(aims, read_readings(chart, aims, inputs.options), None, VERIFY)
+                checked = compare(
+                    aims, read_readings(chart, aims, inputs.options), None, USABLE_PROFILE
+                )
                 extra += measurements.reading_checks(checked)
                 inputs.warnings += checked.warnings
             result = replace(_verify_profile(inputs, profile), readings=checked)

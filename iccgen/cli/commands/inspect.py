@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from iccgen.cli import console
-from iccgen.cli.chart_options import add_chart_options
-from iccgen.cli.parser import InputPath, keywords
+from iccgen.cli.arguments import keywords
+from iccgen.cli.flags import JSON
 
-SUMMARY = "Show what a profile, chart or LUT holds"
 EXAMPLE = "iccgen inspect printer.icc --patches > patches.csv"
+SWITCHES = (JSON,)
 
 _LABEL_WIDTH = 22
 _LABELS = {
@@ -21,19 +21,6 @@ _LABELS = {
     "luminance": "luminance, cd/m²",
     "black_luminance": "black, cd/m²",
 }
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file", metavar="FILE", type=InputPath, help="an ICC profile, a chart, or a LUT"
-    )
-    parser.add_argument(
-        "--patches",
-        action="store_true",
-        help="print the chart, or the one embedded in a profile, as CSV: device values, then Lab",
-    )
-    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
-    add_chart_options(parser)
 
 
 def _in_words(value: object) -> str:
@@ -66,9 +53,8 @@ def run(arguments: argparse.Namespace) -> int:
     from iccgen.charts.formats.write import chart_to_csv
     from iccgen.jobs.inspect import inspect
 
-    found = inspect(arguments.file, **keywords(arguments, "file"))
-    console.note(found.notes)
-    console.warn(found.warnings)
+    found = inspect(**keywords(arguments))
+    console.remarks(found)
     chart = found.chart if arguments.patches else None
     if arguments.json:
         values = (

@@ -3,50 +3,24 @@
 import argparse
 
 from iccgen.cli import console
-from iccgen.cli.parser import InputPath
+from iccgen.cli.arguments import keywords
 
-SUMMARY = "Send rows of numbers on standard input through a profile or LUT"
 EXAMPLE = "echo 0.2 0.4 0.6 | iccgen lookup printer.icc --intent absolute"
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "file",
-        metavar="PROFILE|LUT",
-        type=InputPath,
-        help="device values run 0..1, and colours are L* a* b*",
-    )
-    add(
-        "--inverse",
-        action="store_true",
-        help=(
-            "run Lab to device values, or a LUT backwards. A table of named colours gives one back"
-        ),
-    )
-    add(
-        "--intent",
-        choices=("perceptual", "relative", "saturation", "absolute"),
-        default="relative",
-        help="which of a profile's tables to use; black is not compensated (default: relative)",
-    )
-    add("--exact", action="store_true", help="leave out the 16-bit rounding that LittleCMS does")
+SWITCHES = ()
 
 
 def run(arguments: argparse.Namespace) -> int:
     from iccgen.cli.rows import has_names, print_rows, read_input, read_rows
     from iccgen.jobs.lookup import open_lookup
 
-    transform = open_lookup(
-        arguments.file, inverse=arguments.inverse, intent=arguments.intent, exact=arguments.exact
-    )
+    transform = open_lookup(**keywords(arguments))
     console.note(transform.notes)
     data = read_input(transform.pipeline.inputs)
     if transform.takes_lab and has_names(data):
         from iccgen.jobs.spot_colours import read_colours, spot_colours
 
         spots = spot_colours(
-            arguments.file, read_colours(data, "standard input"), intent=arguments.intent
+            arguments.path, read_colours(data, "standard input"), intent=arguments.intent
         )
         console.note(spots.notes)
         console.show_csv(spots.to_csv())

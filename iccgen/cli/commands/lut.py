@@ -4,38 +4,14 @@ import argparse
 from typing import TYPE_CHECKING
 
 from iccgen.cli import console
-from iccgen.cli.parser import InputPath, keywords
+from iccgen.cli.arguments import keywords
+from iccgen.cli.flags import JSON
 
 if TYPE_CHECKING:
     from iccgen.quality.files.lut_result import LutResult
 
-SUMMARY = "Convert, resize, chain or invert LUTs"
 EXAMPLE = "iccgen lut look.cube monitor.cube -o both.cube --grid 33"
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "luts",
-        nargs="+",
-        metavar="LUT",
-        type=InputPath,
-        help=".cube, .3dl, CLF, .csp, .spi1d, .spi3d, Hald PNG or RGB device link; several are "
-        "applied in order",
-    )
-    add(
-        "-o",
-        "--output",
-        required=True,
-        metavar="OUT",
-        help="a .cube, .3dl, .clf, .spi3d, Hald .png or .icc to write",
-    )
-    add("--grid", type=int, metavar="N", help="nodes a side (default: as it is, or else 65)")
-    add("--invert", action="store_true", help="write the inverse")
-    add("--no-shaper", action="store_true", help="write a 3D table alone, with no 1D one before it")
-    add("--description", metavar="TEXT", help="its title")
-    add("--icc-version", type=int, choices=(4, 2), default=4, help="of a device link (default: 4)")
-    add("--json", action="store_true", help="print the result as one JSON object")
+SWITCHES = (JSON,)
 
 
 def _facts(result: "LutResult") -> dict[str, str]:
@@ -60,8 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
     from iccgen.jobs.lut import make_lut
 
     result = make_lut(**keywords(arguments), progress=console.progress)
-    console.note(result.notes)
-    console.warn(result.warnings)
+    console.remarks(result)
     if arguments.json:
         console.show_json(result.to_json())
     else:

@@ -1,11 +1,12 @@
 """How much ink a press may carry, and how much of it is black."""
 
 from dataclasses import dataclass, replace
-from typing import Any, TypedDict
+from typing import Annotated, Any, TypedDict
 
 from iccgen.base.errors import InputError
 from iccgen.base.keywords import given
 from iccgen.base.options import check_choice
+from iccgen.base.parameters import percent, text
 
 DEFAULT_INK_LIMIT = 300.0
 
@@ -92,22 +93,34 @@ def _given(value: float | None, default: float) -> float:
     return float(default if value is None else value)
 
 
-class InkKeywords(TypedDict, total=False):
-    """The inks of a CMYK device, in percent:
-    ink_limit: The most total ink. By default the chart's or profile's own, else 300.
-    black: Black generation: "light", "medium" (the default), "heavy" or "maximum".
-    black_limit: The most black ink. 100 by default.
-    black_start: How far down the grey scale black begins, 0 to 90.
-    black_amount: How fast black rises: 0 is late, 100 replaces all that it can.
-    black_width: How far black reaches into saturated colours, 0 to 100.
-    """
+_GROUP = "CMYK inks"
 
-    ink_limit: float | None
-    black: str | None
-    black_limit: float | None
-    black_start: float | None
-    black_amount: float | None
-    black_width: float | None
+
+class InkKeywords(TypedDict, total=False):
+    ink_limit: Annotated[
+        float | None,
+        percent(
+            "most total ink, in percent",
+            assumed=f"the chart's or profile's, else {DEFAULT_INK_LIMIT:g}",
+            group=_GROUP,
+        ),
+    ]
+    black: Annotated[
+        str | None,
+        text("black generation", choices=tuple(BLACK_PRESETS), assumed="medium", group=_GROUP),
+    ]
+    black_limit: Annotated[float | None, percent("most black ink", assumed="100", group=_GROUP)]
+    black_start: Annotated[
+        float | None, percent("how far down the grey scale black begins, 0 to 90", group=_GROUP)
+    ]
+    black_amount: Annotated[
+        float | None,
+        percent("how fast black rises: 0 is late, 100 replaces all that it can", group=_GROUP),
+    ]
+    black_width: Annotated[
+        float | None,
+        percent("how far black reaches into saturated colours, 0 to 100", group=_GROUP),
+    ]
 
 
 def with_ink_keywords(ink: InkOptions | None, keywords: InkKeywords) -> InkOptions:

@@ -1,6 +1,5 @@
 """Pixels in an array, converted as `apply` converts those in a file."""
 
-from collections.abc import Sequence
 from typing import Unpack
 
 import numpy as np
@@ -9,16 +8,16 @@ from iccgen.base.errors import InputError
 from iccgen.base.files import as_files
 from iccgen.base.keywords import lists_keywords
 from iccgen.base.options import UNNAMED_MAPPING
+from iccgen.base.parameters import python_only
 from iccgen.base.scales import check_unit_scale
-from iccgen.base.types import Array, FileLike, Progress, silent
-from iccgen.charts.options import ChartKeywords, with_chart_keywords
-from iccgen.devices.inks.settings import InkKeywords, with_ink_keywords
-from iccgen.devices.keywords import DeviceKeywords
-from iccgen.devices.loading import DeviceLike
+from iccgen.base.types import Array
+from iccgen.charts.options import ChartOptions
+from iccgen.devices.inks.settings import InkOptions
 from iccgen.images.colors import widened
 from iccgen.images.image import Image, ImageInfo
 from iccgen.jobs.apply.choice import Request
 from iccgen.jobs.apply.through_luts import ThroughLuts
+from iccgen.jobs.parameters.apply import ConvertKeywords
 from iccgen.pipeline.packed import PackedEvaluator
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.pixels import PixelConverter
@@ -46,58 +45,29 @@ def _through(pixels: Array, pipeline: Pipeline) -> Array:
     return result.reshape(*pixels.shape[:-1], result.shape[1])
 
 
-@lists_keywords(InkKeywords, ChartKeywords)
-def convert(
-    pixels: Array,
-    *,
-    lut: FileLike | Sequence[FileLike] | None = None,
-    to: DeviceLike | None = None,
-    source: DeviceLike | None = None,
-    mapping: str = UNNAMED_MAPPING,
-    intent: str = "perceptual",
-    bpc: bool = False,
-    grid: int | None = None,
-    force: bool = False,
-    progress: Progress = silent,
-    **keywords: Unpack[DeviceKeywords],
-) -> Array:
-    """Convert pixels through a LUT, or to a device. The result has the same type of number.
-
-    Args:
-        pixels: uint8, uint16, or floats of 0..1, with the channels last. Alpha may follow them.
-        lut: The path or bytes of a LUT or device link; or several, to apply in order.
-        to: A chart, a profile or a standard space to convert to.
-        source: With `to`, the device that the pixels are in. sRGB by default.
-        mapping: With `to`, the gamut mapping, such as "auto", "min-de" or "gamma". With none, a
-            profile converts by its own tables.
-        intent: With `to`: "perceptual", "relative", "saturation" or "absolute".
-        bpc: Black point compensation: move black to black, in the relative intent too.
-        grid: With `to`, nodes a side of the table. By default 65, or 17 from CMYK.
-        force: Use a chart that looks mismeasured.
-        progress: Called with the name of each long step.
-    """
-    pixels, ink = np.asarray(pixels), with_ink_keywords(None, keywords)
-    options = with_chart_keywords(None, keywords)
-    request = Request(
-        mapping,
-        intent,
-        bpc,
-        grid,
-        "space" if mapping is not UNNAMED_MAPPING else None,
-        ink,
-        options,
-        force,
-        progress,
-    )
+@lists_keywords(
+    ConvertKeywords,
+    pixels=python_only(
+        "uint8, uint16, or floats of 0..1, with the channels last. Alpha may follow them"
+    ),
+)
+def convert(pixels: Array, **keywords: Unpack[ConvertKeywords]) -> Array:
+    """Convert pixels through a LUT, or to a device. The result has the same type of number."""
+    pixels = np.asarray(pixels)
+    lut, to, source = keywords["lut"], keywords["to"], keywords["source"]
+    request = Request.of(keywords, source_gamut=None)
     if pixels.dtype.kind != "f" and pixels.dtype not in (np.uint8, np.uint16):
         cause, cure = f"{pixels.dtype} has no full scale", "Use uint8, uint16 or floats."
         raise InputError(cause, parameter="pixels", cure=cure)
     if lut and not to:
-        if source or mapping != "auto" or intent != "perceptual" or bpc or grid or keywords:
+        describes_device = (request.ink, request.chart_options) != (InkOptions(), ChartOptions())
+        if source or describes_device or not request.is_default:
             raise InputError("only `pixels` goes with `lut`; the other parameters go with `to`")
         return _through(pixels, ThroughLuts(as_files(lut, "lut"), None).pipeline)
     if lut or not to:
         raise InputError("give either `lut` or `to`")
+    if request.mapping is not UNNAMED_MAPPING:
+        request.source_gamut = "space"
     assigned = request.profile_of(source) if source else None
     space, profile = (assigned.space, assigned.profile) if assigned else ("RGB", None)
     # Only a source gamut needs an image's pixels, and here that is the space's.

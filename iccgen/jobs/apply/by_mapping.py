@@ -8,8 +8,8 @@ from functools import cache
 from iccgen.bake.input_profile import input_profile
 from iccgen.bake.link_table import link_table
 from iccgen.bake.profile import ProfileText, assemble_profile, plan_tables
+from iccgen.base.events import Progress, Step
 from iccgen.base.files import read_named
-from iccgen.base.types import Progress
 from iccgen.color.spaces import STANDARD_SPACES
 from iccgen.devices.loading import LoadedDevice, load_profile, open_device, with_inking
 from iccgen.devices.standard import standard_device
@@ -22,7 +22,8 @@ from iccgen.icc.conversion import LINEAR_MIDDLE_GREY
 from iccgen.icc.profile import profile_bytes
 from iccgen.images.colors import image_profile
 from iccgen.images.image import Image
-from iccgen.jobs.apply.conversion import Conversion, SourceGamut, check_image_space
+from iccgen.jobs.apply.conversion import Conversion, check_image_space
+from iccgen.jobs.parameters.apply import SourceGamut
 from iccgen.mapping.spec import parse_spec
 from iccgen.pipeline.pipeline import Pipeline
 
@@ -42,7 +43,7 @@ def profile_to_embed(loaded: LoadedDevice, item: object, progress: Progress) -> 
     forward_grid = 33 if loaded.device.colour_space.is_trichromatic else None
     settings, tables = ProfileSettings(grid=17, forward_grid=forward_grid), {}
     if not is_matrix_trc(loaded):
-        progress("Building the profile to embed")
+        progress(Step("bake", "Building the profile to embed", loaded.device.name))
         gamuts = device_gamut(standard_device("srgb")), device_gamut(loaded.device)
         tables = plan_tables(loaded, *gamuts, settings)
     return profile_bytes(assemble_profile(loaded, tables, settings, ProfileText(loaded.title)))
@@ -65,7 +66,7 @@ def conversion_table(
     if source.device.colour_space.is_trichromatic:
         linear = source.device.to_relative_lab([0.5] * 3)[0] > LINEAR_MIDDLE_GREY
         settings = replace(settings, grid=settings.grid or _RGB_GRID, shaper=bool(linear))
-    progress("Computing the gamuts and the mapping")
+    progress(Step("map", "Computing the gamuts and the mapping", destination.device.name))
     link = Link(source, destination, settings, image=gamut)
     return link_table(link, curves_allowed=True), link.rendering.destination.warnings
 
@@ -99,7 +100,7 @@ class ByMapping:
     def _gamut_of(self, images: Iterable[Image]) -> Gamut:
         from iccgen.gamut.image import image_gamut
 
-        self._progress("Finding the gamut of the pixels")
+        self._progress(Step("find", "Finding the gamut of the pixels"))
         return image_gamut(images)
 
     def _bake(self, image: Image, gamut: Gamut | None) -> Conversion:

@@ -8,17 +8,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from iccgen.base.errors import InputError
+from iccgen.base.events import Progress
 from iccgen.base.files import read_named
-from iccgen.base.options import UNNAMED_MAPPING, check_choice
-from iccgen.base.types import Intent, Progress
-from iccgen.charts.options import ChartOptions
-from iccgen.devices.inks.settings import InkOptions
+from iccgen.base.options import UNNAMED_MAPPING
+from iccgen.base.types import Intent
+from iccgen.charts.options import ChartOptions, with_chart_keywords
+from iccgen.devices.inks.settings import InkOptions, with_ink_keywords
 from iccgen.icc.conversion import can_be_destination
 from iccgen.icc.profile import INTENTS, Profile, is_profile, parse_profile
 from iccgen.icc.transform import check_profile
 from iccgen.images.image import Image
 from iccgen.jobs.apply.by_tables import ByTables
-from iccgen.jobs.apply.conversion import AssignedProfile, SourceGamut, Way
+from iccgen.jobs.apply.conversion import AssignedProfile, Way
+from iccgen.jobs.parameters.apply import ConvertKeywords, SourceGamut
 
 if TYPE_CHECKING:
     from iccgen.devices.loading import DeviceLike, LoadedDevice
@@ -50,9 +52,27 @@ class Request:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    @classmethod
+    def of(
+        cls,
+        keywords: ConvertKeywords,
+        source_gamut: SourceGamut | None,
+        ink: InkOptions | None = None,
+        chart_options: ChartOptions | None = None,
+    ) -> "Request":
+        return cls(
+            keywords["mapping"],
+            keywords["intent"],
+            keywords["bpc"],
+            keywords["grid"],
+            source_gamut,
+            with_ink_keywords(ink, keywords),
+            with_chart_keywords(chart_options, keywords),
+            keywords["force"],
+            keywords["progress"],
+        )
+
     def __post_init__(self) -> None:
-        check_choice("intent", self.intent, INTENTS)
-        check_choice("source_gamut", self.source_gamut or "space", ("space", "image", "all"))
         if self.bpc and self.intent == "absolute":
             raise InputError("does not go with the absolute intent", parameter="bpc")
 

@@ -1,16 +1,13 @@
 """What every way of converting an image gives."""
 
 from dataclasses import dataclass
-from typing import Literal, Protocol, TypeAlias
+from typing import Protocol
 
 from iccgen.base.errors import InputError
 from iccgen.base.types import PathLike
 from iccgen.images.convert import Overlay
 from iccgen.images.image import Image
 from iccgen.pipeline.pipeline import Pipeline
-
-SourceGamut: TypeAlias = Literal["space", "image", "all"]
-"""Of the image's colour space, of each image's own colours, or of all the images' together."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,17 +5,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import Unpack
 
 from iccgen.base.errors import InputError
+from iccgen.base.events import Step
 from iccgen.base.files import as_files, as_paths, check_outputs, check_writable
 from iccgen.base.keywords import lists_keywords
-from iccgen.base.options import UNNAMED_MAPPING, check_choice
-from iccgen.base.types import FileLike, PathLike, Progress, silent
-from iccgen.charts.options import ChartKeywords, ChartOptions, files_named, with_chart_keywords
+from iccgen.base.types import PathLike
+from iccgen.charts.options import files_named
 from iccgen.color.spaces import STANDARD_SPACES
-from iccgen.devices.inks.settings import InkKeywords, InkOptions, with_ink_keywords
-from iccgen.devices.keywords import DeviceKeywords
 from iccgen.icc.describe import profile_description
 from iccgen.icc.embedding import is_dim_in_chromium
 from iccgen.icc.profile import parse_profile
@@ -26,11 +24,9 @@ from iccgen.images.metadata import Metadata
 from iccgen.images.read import read_image
 from iccgen.images.write import check_fits, output_format, usual_suffix, write_image
 from iccgen.jobs.apply.choice import Request
-from iccgen.jobs.apply.conversion import AssignedProfile, Conversion, SourceGamut, Way
+from iccgen.jobs.apply.conversion import AssignedProfile, Conversion, Way
 from iccgen.jobs.apply.through_luts import ThroughLuts
-
-if TYPE_CHECKING:
-    from iccgen.devices.loading import DeviceLike
+from iccgen.jobs.parameters.apply import APPLY, ApplyKeywords
 
 
 @dataclass(frozen=True)
@@ -95,15 +91,15 @@ def _corrected(info: ImageInfo, conversion: Conversion) -> Metadata:
     return info.metadata.corrected((info.width, info.height), info.space, standard, title)
 
 
-def _convert(
-    image: Image, target: Path, way: Way, bits: int | None, no_metadata: bool, compress: bool
-) -> Applied:
+def _convert(image: Image, target: Path, way: Way, keywords: ApplyKeywords) -> Applied:
+    bits, compress = keywords["bits"], keywords["compression"] != "none"
     usual = 8 if output_format(target) == "JPEG" else image.info.bits
     info = replace(image.info, space=way.space, bits=bits or usual, profile=None)
     check_fits(target, info)
     conversion = way(image)
     info = replace(info, profile=conversion.profile)
-    info = replace(info, metadata=Metadata() if no_metadata else _corrected(info, conversion))
+    metadata = Metadata() if keywords["no_metadata"] else _corrected(info, conversion)
+    info = replace(info, metadata=metadata)
     strips = converted_strips(image, conversion.pipeline, info.bits, conversion.overlay)
     warnings = write_image(target, info, strips, compress)
     if info.profile and is_dim_in_chromium(info.profile):
@@ -116,67 +112,26 @@ def _convert(
     return Applied({target: info}, conversion.notes, (*conversion.warnings, *warnings))
 
 
-@lists_keywords(InkKeywords, ChartKeywords)
+@lists_keywords(ApplyKeywords, **APPLY.arguments)
 def apply(
-    images: PathLike | Sequence[PathLike],
-    output: PathLike,
-    *,
-    lut: FileLike | Sequence[FileLike] | None = None,
-    embed: "DeviceLike | None" = None,
-    to: "DeviceLike | None" = None,
-    source: "DeviceLike | None" = None,
-    mapping: str = UNNAMED_MAPPING,
-    intent: str = "perceptual",
-    source_gamut: SourceGamut | None = None,
-    grid: int | None = None,
-    bits: int | None = None,
-    ink: InkOptions | None = None,
-    chart_options: ChartOptions | None = None,
-    force: bool = False,
-    progress: Progress = silent,
-    bpc: bool = False,
-    proof: "DeviceLike | None" = None,
-    proof_paper: bool = False,
-    gamut_warning: str | None = None,
-    no_metadata: bool = False,
-    compression: str = "deflate",
-    **keywords: Unpack[DeviceKeywords],
+    images: PathLike | Sequence[PathLike], output: PathLike, **keywords: Unpack[ApplyKeywords]
 ) -> Applied:
     """Convert image files through LUTs, to a device, or to a soft proof of a printer.
 
-    A profile as `to` converts by its own tables, as in any other program. Naming a mapping (even
-    "auto"), a grid, a source gamut or an ink setting makes new tables instead.
+    A profile as `to` converts by its own tables, as in any other program. Naming a mapping, a grid,
+    a source gamut or an ink setting makes new tables instead, for each image's own colour space.
+    So `mapping="auto"` and no `mapping` give different results, though the signature shows "auto".
 
     The first bad image raises InputError; those before it stay written.
-
-    Args:
-        images: One or several PNG, JPEG or TIFF files.
-        output: The image to write, or a folder for several.
-        lut: A LUT or device link for the images' numbers; or several, to apply in order.
-        embed: With `lut`, the device whose profile the result carries.
-        to: A chart, a profile or a standard space to convert to.
-        source: With `to`, a device to use in place of each image's own profile.
-        mapping: With `to`, the gamut mapping, such as "auto", "min-de" or "gamma".
-        intent: With `to`: "perceptual", "relative", "saturation" or "absolute".
-        bpc: Black point compensation: move black to black, in the relative intent too.
-        proof: A printer, to show how it would print. The mapping, intent, inks and chart keywords
-            then apply to it, and `to` is the display, by default sRGB.
-        proof_paper: Show the paper's own colour too.
-        gamut_warning: Paint what the printer cannot print in this colour, such as "magenta".
-        no_metadata: Leave out the author, copyright, Exif, XMP and IPTC.
-        compression: Of a TIFF: "deflate" or "none".
-        grid: With `to`, nodes a side of the table. By default 65, or 17 from CMYK.
-        source_gamut: With `to`, map from the gamut of the "space", of each "image", or of "all".
-        bits: Of the result, 8 or 16. By default as the image has.
-        ink: The keywords for inks, as one object.
-        chart_options: The keywords for reading a chart, as one object.
-        force: Use a chart that looks mismeasured.
-        progress: Called with the name of each long step.
     """
-    ink = with_ink_keywords(ink, keywords)
-    chart_options = with_chart_keywords(chart_options, keywords)
-    paths, luts = as_paths(images), as_files(lut, "lut") if lut else []
-    request = Request(mapping, intent, bpc, grid, source_gamut, ink, chart_options, force, progress)
+    lut, embed, to, source = keywords["lut"], keywords["embed"], keywords["to"], keywords["source"]
+    proof, proof_paper = keywords["proof"], keywords["proof_paper"]
+    gamut_warning = keywords["gamut_warning"]
+    paths = as_paths(images)
+    luts = as_files(lut, "lut") if lut else []
+    request = Request.of(
+        keywords, keywords["source_gamut"], keywords["ink"], keywords["chart_options"]
+    )
     if lut and (source or not request.is_default):
         raise InputError("`source`, `mapping`, `intent`, `source_gamut` and `grid` go with `to`")
     if (to or proof) and (lut or embed):
@@ -185,9 +140,7 @@ def apply(
         raise InputError("`proof_paper` and `gamut_warning` need `proof`")
     if not (lut or to or proof):
         raise InputError("give one of `lut`, `to` and `proof`")
-    check_choice("bits", bits or 8, (8, 16))
-    check_choice("compression", compression, ("deflate", "none"))
-    inputs = [*paths, *luts, embed, to, source, proof, *files_named(chart_options)]
+    inputs = [*paths, *luts, embed, to, source, proof, *files_named(request.chart_options)]
     to_folder = _is_folder(output, len(paths))
     if to_folder:
         check_writable(Path(output) if Path(output).is_dir() else Path(output).parent, output)
@@ -209,10 +162,10 @@ def apply(
     results = [Applied({}, tuple(request.notes), tuple(request.warnings))]
     with _made(Path(output)) if to_folder else nullcontext():
         check_outputs(targets, inputs)
-        for path, target in zip(paths, targets, strict=True):
-            progress(f"Converting {os.fspath(path)}")
-            options = bits, no_metadata, compression != "none"
-            results.append(_convert(_read(path, assigned), target, way, *options))
+        for number, (path, target) in enumerate(zip(paths, targets, strict=True), 1):
+            text = f"Converting {os.fspath(path)}"
+            request.progress(Step("convert", text, path, number, len(paths)))
+            results.append(_convert(_read(path, assigned), target, way, keywords))
     return Applied(
         {path: info for result in results for path, info in result.files.items()},
         tuple(dict.fromkeys(note for result in results for note in result.notes)),

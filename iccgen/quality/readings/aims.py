@@ -7,7 +7,8 @@ from functools import cache
 import numpy as np
 
 from iccgen.base.errors import InputError
-from iccgen.base.types import Array, DeviceKind, FileLike, Progress
+from iccgen.base.events import Progress
+from iccgen.base.types import Array, DeviceKind, FileLike
 from iccgen.charts.chart import Chart
 from iccgen.charts.interpretation.pairing import match_labels
 from iccgen.charts.options import ChartOptions

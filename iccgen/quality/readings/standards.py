@@ -52,7 +52,9 @@ _STANDARDS = {
     "input": Standard("a faithful capture", {"mean": 2.5, "p95": 6.0, "grey_max": 3.5}),
 }
 _USUAL = {"printer": "contract-proof", "display": "display", "scanner": "input", "camera": "input"}
-VERIFY = Standard("a usable profile", {"paper": 3.0, "white": 3.0, "luminance": 20.0, "p95": 6.0})
+USABLE_PROFILE = Standard(
+    "a usable profile", {"paper": 3.0, "white": 3.0, "luminance": 20.0, "p95": 6.0}
+)
 """What `verify` asks of new readings, beside their mean."""
 
 
