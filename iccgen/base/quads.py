@@ -1,7 +1,7 @@
 """Four numbers in one SIMD register, for use inside kernels.
 
 Table nodes are rows of four, and numba does not vectorise across so short a row by itself. Quads
-take +, -, * and indexing; a plain number on the right stands for four copies of itself.
+take +, -, *, / and indexing; a plain number on the right stands for four copies of itself.
 """
 
 import operator
@@ -43,6 +43,9 @@ class _QuadModel(models.PrimitiveModel):
         super().__init__(manager, quad, ir.VectorType(manager[quad.dtype].get_value_type(), LANES))
 
 
+_DOUBLES = _QuadType(types.float64)
+
+
 def _address(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> Any:
     data = context.make_array(array_type)(context, builder, array).data
     quad = context.get_value_type(_QuadType(array_type.dtype))
@@ -67,12 +70,42 @@ def load(_: Any, array: Any, row: Any) -> _Typed:
 
 @_intrinsic
 def store(_: Any, array: Any, row: Any, quad: Any) -> _Typed:
+    """Double precision is rounded to an array's single."""
     _require_contiguous(array)
 
     def emit(context: Any, builder: Any, _: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _address(context, builder, array, *arguments[:2]), align=4)
+        address = _address(context, builder, array, *arguments[:2])
+        rounded = builder.fptrunc(arguments[2], context.get_value_type(_QuadType(array.dtype)))
+        builder.store(rounded, address, align=4)
 
-    return types.void(array, types.intp, _QuadType(array.dtype)), emit
+    return types.void(array, types.intp, quad), emit
+
+
+def _gathered(builder: Any, vector_type: Any, numbers: Any) -> Any:
+    vector = ir.Constant(vector_type, None)
+    for lane, number in enumerate(numbers):
+        vector = builder.insert_element(vector, number, ir.IntType(32)(lane))
+    return vector
+
+
+@_intrinsic
+def quad_of(_: Any, first: Any, second: Any, third: Any, fourth: Any) -> _Typed:
+    """In double precision."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return _gathered(builder, context.get_value_type(_DOUBLES), arguments)
+
+    return _DOUBLES(*[types.float64] * LANES), emit
+
+
+@_intrinsic
+def widened(_: Any, quad: Any) -> _Typed:
+    """In double precision."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return builder.fpext(arguments[0], context.get_value_type(_DOUBLES))
+
+    return _DOUBLES(quad), emit
 
 
 def _elementwise(instruction: Callable[[Any, Any, Any], Any]) -> Any:
@@ -83,9 +116,7 @@ def _elementwise(instruction: Callable[[Any, Any, Any], Any]) -> Any:
         def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
             first, second = arguments
             if is_number:
-                number, second = second, ir.Constant(first.type, None)
-                for lane in range(LANES):
-                    second = builder.insert_element(second, number, ir.IntType(32)(lane))
+                second = _gathered(builder, first.type, [second] * LANES)
             return instruction(builder, first, second)
 
         return left(left, left.dtype if is_number else left), emit
@@ -119,6 +150,7 @@ for _symbols, _operation in (
     ((operator.add, operator.iadd), _elementwise(lambda b, x, y: b.fadd(x, y, flags=_FLAGS))),
     ((operator.sub, operator.isub), _elementwise(lambda b, x, y: b.fsub(x, y, flags=_FLAGS))),
     ((operator.mul, operator.imul), _elementwise(lambda b, x, y: b.fmul(x, y, flags=_FLAGS))),
+    ((operator.truediv,), _elementwise(lambda b, x, y: b.fdiv(x, y))),
 ):
     for _symbol in _symbols:
         _define(_symbol, _operation)

@@ -66,17 +66,17 @@ class Solution:
 
 
 @kernel
-def _closest(coarse_samples: Array, lab: Array, indices: Array) -> None:
+def _closest(candidates: Array, lab: Array, indices: Array) -> None:
+    """`candidates` has a row each for L*, a* and b*. All are float32."""
     for row in range(len(lab)):
-        least, nearest = np.inf, 0
-        for i in range(len(coarse_samples)):
-            distance = (coarse_samples[i, 0] - lab[row, 0]) ** 2
-            if distance < least:  # most are ruled out by lightness alone
-                distance += (coarse_samples[i, 1] - lab[row, 1]) ** 2
-                distance += (coarse_samples[i, 2] - lab[row, 2]) ** 2
-                if distance < least:
-                    least, nearest = distance, i
-        indices[row] = nearest
+        lightness, a, b = lab[row, 0], lab[row, 1], lab[row, 2]
+        least = 2**63 - 1
+        for i in range(candidates.shape[1]):
+            dl, da, db = candidates[0, i] - lightness, candidates[1, i] - a, candidates[2, i] - b
+            # Positive floats order as their bits do, and an integer minimum vectorises.
+            bits = np.float32(dl * dl + da * da + db * db).view(np.int32)
+            least = min(least, np.int64(bits) << 32 | i)
+        indices[row] = least & 0xFFFFFFFF
 
 
 class SampledDevice:
@@ -111,13 +111,16 @@ class SampledDevice:
     def at(self, values: Array) -> Solution:
         """The colour and Jacobian at rows of four linearised values."""
         lab, slopes = np.empty((len(values), 3)), np.empty((len(values), 3, 4))
-        evaluate(self._table, values, lab, slopes, np.empty((4, 6)))
+        evaluate(self._table, values, lab, slopes)
         return Solution(values, lab, slopes, self.linearisation, self.channels)
 
     def starting_values(self, lab: Array) -> Array:
         """The nearest coarse sample to each colour, where the device is not flat or folded."""
         indices = np.zeros(len(lab), dtype=np.int64)
-        in_slices(lambda rows: _closest(self._starts.lab, lab[rows], indices[rows]), len(lab))
+        candidates, colours = (
+            np.array(c, np.float32, order="C") for c in (self._starts.lab.T, lab)
+        )
+        in_slices(lambda rows: _closest(candidates, colours[rows], indices[rows]), len(lab))
         return np.asarray(self._starts.linearised[indices])
 
     def solve(
@@ -142,16 +145,12 @@ class SampledDevice:
         pulls[:] = np.reshape(pull, (-1, 1))
         pulls[:, BLACK_INK] += black_pull
 
+        reached, slopes = np.empty((len(values), 3)), np.empty((len(values), 3, 4))
+        device = self._table, self.limits.tops, self.limits.total
+
         def work(rows: slice) -> None:
             problem = lab[rows], metrics[rows], wanted[rows], pulls[rows], steps
-            solve(
-                self._table,
-                self.limits.tops,
-                self.limits.total,
-                *problem,
-                values[rows],
-                np.empty((19, 6)),
-            )
+            solve(*device, *problem, values[rows], reached[rows], slopes[rows])
 
         in_slices(work, len(lab), 8192)
-        return self.at(values)
+        return Solution(values, reached, slopes, self.linearisation, self.channels)

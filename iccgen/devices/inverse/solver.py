@@ -11,7 +11,20 @@ from typing import NamedTuple
 import numpy as np
 
 from iccgen.base.jit import inner, kernel
-from iccgen.base.quads import Quad, load
+from iccgen.base.quad_algebra import (
+    QuadMatrix,
+    complement,
+    extended,
+    inverted,
+    plus_diagonal,
+    pulled_back,
+    scaled,
+    times,
+    total,
+    transposed,
+    unit,
+)
+from iccgen.base.quads import Quad, above, below, load, maximum, minimum, quad_of, store, widened
 from iccgen.base.types import Array
 
 
@@ -32,10 +45,12 @@ class _Tuning(NamedTuple):
 
 
 _TUNING = _Tuning()
+_NO_LIMIT, _TOTAL_INK = -1, 4
+"""Beside these, a channel's own limits have the channel's number."""
 
 
 @inner
-def _along(low: Quad, high: Quad, share: np.float32) -> tuple[Quad, Quad]:
+def _along(low: Quad, high: Quad, share: float) -> tuple[Quad, Quad]:
     """The point this far from `low` to `high`, and the whole step."""
     step = high - low
     return low + step * share, step
@@ -43,10 +58,11 @@ def _along(low: Quad, high: Quad, share: np.float32) -> tuple[Quad, Quad]:
 
 @inner
 def _in_cube(
-    nodes: Array, at: int, strides: tuple[int, int, int], shares: tuple[np.float32, ...]
+    nodes: Array, at: int, strides: tuple[int, int, int], shares: Quad
 ) -> tuple[Quad, Quad, Quad, Quad]:
     """Trilinear interpolation, and its step across the cell along each axis."""
-    (i, j, k), (x, y, z, _) = strides, shares
+    i, j, k = strides
+    x, y, z = shares[0], shares[1], shares[2]
     a, da = _along(load(nodes, at), load(nodes, at + k), z)
     b, db = _along(load(nodes, at + j), load(nodes, at + j + k), z)
     c, dc = _along(load(nodes, at + i), load(nodes, at + i + k), z)
@@ -58,108 +74,98 @@ def _in_cube(
 
 
 @inner
-def _look_up(nodes: Array, size: int, blacks: int, values: Array, found: Array) -> None:
-    """Row r of `found` gets the slopes of L*, a*, b* or the penalty by channel, then its value."""
+def _look_up(table: Array, values: Quad) -> tuple[Quad, QuadMatrix]:
+    """L*, a*, b* and the penalty; and their slopes, a row each, by channel."""
+    size, blacks = table.shape[0], table.shape[3]
     last, last_black = size - 1, blacks - 1
-    x, y, z, w = values[0] * last, values[1] * last, values[2] * last, values[3] * last_black
-    i, j, k = min(int(x), last - 1), min(int(y), last - 1), min(int(z), last - 1)
-    m = max(min(int(w), last_black - 1), 0)
-    shares = np.float32(x - i), np.float32(y - j), np.float32(z - k), np.float32(w - m)
-    strides, at = (
-        (size * size * blacks, size * blacks, blacks),
-        ((i * size + j) * size + k) * blacks,
-    )
-    point, by_x, by_y, by_z = _in_cube(nodes, at + m, strides, shares)
-    by_w = point  # which counts for nothing without black
+    cells = quad_of(last, last, last, last_black)
+    place = values * cells
+    i, j = min(int(place[0]), last - 1), min(int(place[1]), last - 1)
+    k, m = min(int(place[2]), last - 1), max(min(int(place[3]), last_black - 1), 0)
+    shares = place - quad_of(i, j, k, m)
+    strides = size * size * blacks, size * blacks, blacks
+    first = i * strides[0] + j * strides[1] + k * strides[2] + m
+    point, by_x, by_y, by_z = _in_cube(table, first, strides, shares)
+    by_black = point  # which counts for nothing without black
     if last_black:
-        above = _in_cube(nodes, at + m + 1, strides, shares)
-        point, by_w = _along(point, above[0], shares[3])
-        by_x = _along(by_x, above[1], shares[3])[0]
-        by_y = _along(by_y, above[2], shares[3])[0]
-        by_z = _along(by_z, above[3], shares[3])[0]
-    for r in range(4):
-        found[r, 0], found[r, 1], found[r, 2] = by_x[r] * last, by_y[r] * last, by_z[r] * last
-        found[r, 3], found[r, 4] = by_w[r] * last_black, point[r]
+        darker = _in_cube(table, first + 1, strides, shares)
+        point, by_black = _along(point, darker[0], shares[3])
+        by_x = _along(by_x, darker[1], shares[3])[0]
+        by_y = _along(by_y, darker[2], shares[3])[0]
+        by_z = _along(by_z, darker[3], shares[3])[0]
+    steps = transposed((widened(by_x), widened(by_y), widened(by_z), widened(by_black)))
+    return widened(point), (steps[0] * cells, steps[1] * cells, steps[2] * cells, steps[3] * cells)
 
 
 @inner
-def _solve_free(hessian: Array, slope: Array, held: Array, work: Array) -> None:
-    """Solve for the channels not held: column 4 of `work` gets -H⁻¹·slope, column 5 H⁻¹·1."""
-    for r in range(4):
-        for c in range(4):
-            work[r, c] = 0.0 if held[r] or held[c] else hessian[r, c]
-        work[r, 4], work[r, 5] = (0.0, 0.0) if held[r] else (-slope[r], 1.0)
-        if held[r]:
-            work[r, r] = 1.0
-    for pivot in range(4):
-        scale = 1.0 / work[pivot, pivot]
-        for c in range(6):
-            work[pivot, c] *= scale
-        for r in range(4):
-            factor = 0.0 if r == pivot else work[r, pivot]
-            for c in range(6):
-                work[r, c] -= factor * work[pivot, c]
+def _first_limit(values: Quad, step: Quad, tops: Quad, spare_ink: float) -> tuple[float, int]:
+    """The share of the step that can be taken, and the limit that then stops it."""
+    reach, limit = 1.0, _NO_LIMIT
+    for c in range(4):
+        gap = tops[c] - values[c] if step[c] > 0.0 else values[c]
+        if abs(step[c]) * reach > gap + 1e-14:
+            reach, limit = gap / abs(step[c]), c
+    rise = total(step)
+    if rise * reach > spare_ink and rise > 1e-14:
+        reach, limit = max(spare_ink, 0.0) / rise, _TOTAL_INK
+    return reach, limit
+
+
+@inner
+def _needless_limit(values: Quad, slope: Quad, held: Quad, ink_price: float) -> int:
+    """Of the limits that are held to, the one that the minimum lies furthest inside."""
+    pull, limit = max(-ink_price, 1e-9), _TOTAL_INK if ink_price < -1e-9 else _NO_LIMIT
+    for c in range(4):
+        inward = -(slope[c] + ink_price) if values[c] <= 0.0 else slope[c] + ink_price
+        if held[c] and inward > pull:
+            pull, limit = inward, c
+    return limit
 
 
 @inner
 def _minimise_quadratic(
-    hessian: Array, slope: Array, values: Array, tops: Array, most: float, held: Array, work: Array
-) -> None:
-    """Move `values` to the minimum within their `tops` and a total of `most` (active sets)."""
-    total = values[0] + values[1] + values[2] + values[3]
-    full = False
-    for c in range(4):
-        at_floor, at_top = values[c] <= 0.0, values[c] >= tops[c]
-        held[c] = (at_floor and (at_top or slope[c] > 0.0)) or (at_top and slope[c] < 0.0)
+    hessian: QuadMatrix, slope: Quad, values: Quad, tops: Quad, most: float
+) -> Quad:
+    """From `values`, the minimum within their `tops` and a total of `most` (active sets)."""
+    present = above(tops, 0)
+    can_rise, can_fall = below(values, tops), above(values, 0)
+    free = maximum(can_rise, above(slope, 0) * can_fall) * maximum(can_fall, below(slope, 0))
+    is_full = False
     for _ in range(12):
-        _solve_free(hessian, slope, held, work)
-        price = 0.0
-        room = work[0, 5] + work[1, 5] + work[2, 5] + work[3, 5]
-        if full and room > 0.0:
-            price = (work[0, 4] + work[1, 4] + work[2, 4] + work[3, 4]) / room
-        reach, blocker, rise = 1.0, -1, 0.0
-        for c in range(4):
-            step = work[c, 4] = work[c, 4] - price * work[c, 5]
-            rise += step
-            gap = tops[c] - values[c] if step > 0.0 else values[c]
-            if abs(step) * reach > gap + 1e-14:
-                reach, blocker = gap / abs(step), c
-        if not full and rise * reach > most - total and rise > 1e-14:
-            reach, blocker = max(most - total, 0.0) / rise, 4
-        total += reach * rise
-        for c in range(4):
-            values[c] = min(max(values[c] + reach * work[c, 4], 0.0), tops[c])
-            for r in range(4):
-                slope[r] += hessian[r, c] * reach * work[c, 4]
-        if blocker == 4:
-            full = True
-        elif blocker >= 0:
-            held[blocker] = True
-            values[blocker] = tops[blocker] if work[blocker, 4] > 0.0 else 0.0
+        inverse = inverted(plus_diagonal(scaled(hessian, free), complement(free)))
+        step, ink_price = times(slope * free, inverse) * -1, 0.0
+        if is_full and total(free):
+            cheapest = times(free, inverse)
+            ink_price = total(step) / total(cheapest)
+            step -= cheapest * ink_price
+        reach, limit = _first_limit(values, step, tops, np.inf if is_full else most - total(values))
+        values = minimum(maximum(values + step * reach, 0), tops)
+        slope += times(step * reach, hessian)
+        if limit == _NO_LIMIT:
+            limit = _needless_limit(values, slope, present - free, ink_price)
+            if limit == _NO_LIMIT:
+                break
+            free, is_full = free + unit(limit), is_full and limit != _TOTAL_INK
         else:
-            pull, loosest = max(-price, 1e-9), 4 if price < -1e-9 else -1
-            for c in range(4):
-                inward = -(slope[c] + price) if values[c] <= 0.0 else slope[c] + price
-                if held[c] and tops[c] > 0.0 and inward > pull:
-                    pull, loosest = inward, c
-            if loosest < 0:
-                return
-            if loosest == 4:
-                full = False
-            else:
-                held[loosest] = False
+            stopped = unit(limit)
+            values = values * complement(stopped) + tops * above(step, 0) * stopped  # exactly
+            free, is_full = free - stopped, is_full or limit == _TOTAL_INK
+    return values
+
+
+@inner
+def _record(table: Array, values: Quad, row: int, reached: Array, slopes: Array) -> None:
+    point, jacobian = _look_up(table, values)
+    for r in range(3):
+        reached[row, r] = point[r]
+        store(slopes, 3 * row + r, jacobian[r])
 
 
 @kernel
-def evaluate(table: Array, values: Array, reached: Array, slopes: Array, found: Array) -> None:
-    """The colour and Jacobian at each row of `values`. `found` is scratch, (4, 6)."""
-    nodes = table.reshape(-1)
+def evaluate(table: Array, values: Array, reached: Array, slopes: Array) -> None:
+    """The colour and Jacobian at each row of `values`."""
     for row in range(len(values)):
-        _look_up(nodes, table.shape[0], table.shape[3], values[row], found)
-        for r in range(3):
-            reached[row, r] = found[r, 4]
-            for c in range(4):
-                slopes[row, r, c] = found[r, c]
+        _record(table, load(values, row), row, reached, slopes)
 
 
 @kernel
@@ -173,73 +179,43 @@ def solve(
     pulls: Array,
     steps: int,
     values: Array,
-    scratch: Array,
+    reached: Array,
+    slopes: Array,
 ) -> None:
     """Improve each row of `values` towards its target and, more weakly, its wanted values.
 
-    `scratch` is (19, 6).
+    `reached` and `slopes` get what `evaluate` would give for the result.
     """
-    hessian, work, weighted, found = scratch[0:4], scratch[4:8], scratch[8:11], scratch[11:15]
-    slope, trial, held, best = scratch[15], scratch[16], scratch[17], scratch[18]
-    nodes = table.reshape(-1)
     for row in range(len(targets)):
-        cost, tries = np.inf, 0
-        for c in range(4):
-            trial[c] = best[c] = values[row, c]
+        target = quad_of(targets[row, 0], targets[row, 1], targets[row, 2], 0.0)
+        metric, pull = extended(metrics, row), load(pulls, row)
+        trial = best = load(values, row)
+        cost, retreats = np.inf, 0
         for attempt in range(steps + 1):
-            _look_up(nodes, table.shape[0], table.shape[3], trial, found)
-            trial_cost = found[3, 4] ** 2
-            for r in range(3):
-                weighted[r, 4] = 0.0
-                for c in range(3):
-                    weighted[r, 4] += metrics[row, r, c] * (found[c, 4] - targets[row, c])
-                trial_cost += weighted[r, 4] * (found[r, 4] - targets[row, r])
-            for c in range(4):
-                trial_cost += pulls[row, c] * (trial[c] - wanted[row, c]) ** 2
+            point, jacobian = _look_up(table, trial)
+            miss, drift = point - target, trial - load(wanted, row)
+            weighted_miss = times(miss, metric)
+            trial_cost = total(weighted_miss * miss + pull * drift * drift)
             if trial_cost > cost:
-                tries += 1
-                if tries > _TUNING.retreats:
+                retreats += 1
+                if retreats > _TUNING.retreats:
                     break
-                for c in range(4):
-                    trial[c] = best[c] + _TUNING.retreat * (trial[c] - best[c])
+                trial = best + (trial - best) * _TUNING.retreat
                 continue
-            cost, tries = trial_cost, 0
-            for c in range(4):
-                best[c] = trial[c]
+            best, cost, retreats = trial, trial_cost, 0
             if attempt == steps:
                 break
-            for c in range(4):
-                slope[c] = pulls[row, c] * (trial[c] - wanted[row, c])
-                slope[c] += found[3, c] * found[3, 4]
-                for r in range(3):
-                    slope[c] += found[r, c] * weighted[r, 4]
-                    weighted[r, c] = (
-                        metrics[row, r, 0] * found[0, c]
-                        + metrics[row, r, 1] * found[1, c]
-                        + metrics[row, r, 2] * found[2, c]
-                    )
-            for r in range(4):
-                for c in range(4):
-                    hessian[r, c] = (
-                        found[0, r] * weighted[0, c]
-                        + found[1, r] * weighted[1, c]
-                        + found[2, r] * weighted[2, c]
-                        + found[3, r] * found[3, c]
-                    )
-                hessian[r, r] += _TUNING.damping + pulls[row, r]
-            _minimise_quadratic(hessian, slope, trial, tops, most, held, work)
-            longest, promise = 0.0, 0.0
-            for r in range(4):
-                longest = max(longest, abs(trial[r] - best[r]))
-                for c in range(4):
-                    promise += (trial[r] - best[r]) * hessian[r, c] * (trial[c] - best[c])
+            slope = times(weighted_miss, jacobian) + pull * drift
+            hessian = plus_diagonal(pulled_back(metric, jacobian), pull + _TUNING.damping)
+            trial = _minimise_quadratic(hessian, slope, best, load(tops, 0), most)
+            step = trial - best
+            longest = max(max(abs(step[0]), abs(step[1])), max(abs(step[2]), abs(step[3])))
+            promise = total(times(step, hessian) * step)
             negligible = _TUNING.settled + _TUNING.settled_share * cost
             if promise < negligible and longest < _TUNING.settled_step:
-                for c in range(4):
-                    best[c] = trial[c]
+                best = trial
                 break
             if longest > _TUNING.max_step:
-                for c in range(4):
-                    trial[c] = best[c] + (trial[c] - best[c]) * _TUNING.max_step / longest
-        for c in range(4):
-            values[row, c] = best[c]
+                trial = best + step * (_TUNING.max_step / longest)
+        store(values, row, best)
+        _record(table, best, row, reached, slopes)
