@@ -34,22 +34,31 @@ def lightness_scale(lightness: Any) -> Any:
 
 
 @inner
-def de2000_weights(lightness: float, chroma: float, hue: float) -> tuple[float, ...]:
-    """S_L, S_C, S_H and R_T at a mean L', C' and h' (radians, 0..2π)."""
-    t = (
-        1.0
-        - 0.17 * math.cos(hue - math.radians(30.0))
-        + 0.24 * math.cos(2.0 * hue)
-        + 0.32 * math.cos(3.0 * hue + math.radians(6.0))
-        - 0.20 * math.cos(4.0 * hue - math.radians(63.0))
-    )
-    rotation = math.radians(60.0) * math.exp(-(((math.degrees(hue) - 275.0) / 25.0) ** 2))
+def _cos_less(cos: float, sin: float, degrees: float) -> float:
+    """The cosine of an angle less so many degrees."""
+    return cos * math.cos(math.radians(degrees)) + sin * math.sin(math.radians(degrees))
+
+
+@inner
+def hue_weighting(cos: float, sin: float) -> float:
+    """CIEDE2000's T, from the cosine and sine of h'. Sums of angles spare four cosines."""
+    cos2, sin2 = cos * cos - sin * sin, 2.0 * cos * sin
+    cos3, sin3 = cos2 * cos - sin2 * sin, sin2 * cos + cos2 * sin
+    cos4, sin4 = cos2 * cos2 - sin2 * sin2, 2.0 * cos2 * sin2
     return (
-        lightness_scale(lightness),
-        1.0 + CHROMA_SLOPE * chroma,
-        1.0 + HUE_SLOPE * chroma * t,
-        -2.0 * _chroma_saturation(chroma) * math.sin(rotation),
+        1.0
+        - 0.17 * _cos_less(cos, sin, 30.0)
+        + 0.24 * cos2
+        + 0.32 * _cos_less(cos3, sin3, -6.0)
+        - 0.20 * _cos_less(cos4, sin4, 63.0)
     )
+
+
+@inner
+def rotation_term(chroma: float, hue: float) -> float:
+    """CIEDE2000's R_T, at C' and h' (radians, 0..2π)."""
+    rotation = math.radians(60.0) * math.exp(-(((math.degrees(hue) - 275.0) / 25.0) ** 2))
+    return float(-2.0 * _chroma_saturation(chroma) * math.sin(rotation))
 
 
 @inner
@@ -61,10 +70,12 @@ def de2000_scalar(l1: float, a1: float, b1: float, l2: float, a2: float, b2: flo
     c1, c2 = math.sqrt(a1 * a1 + b1 * b1), math.sqrt(a2 * a2 + b2 * b2)
     turn = math.atan2(a1 * b2 - a2 * b1, a1 * a2 + b1 * b2)
     hue = math.atan2(b1, a1) + 0.5 * turn if c1 > 0.0 else math.atan2(b2, a2)
-    sl, sc, sh, rt = de2000_weights(0.5 * (l1 + l2), 0.5 * (c1 + c2), hue % (2.0 * math.pi))
-    dl, dc = (l2 - l1) / sl, (c2 - c1) / sc
-    dh = 2.0 * math.sqrt(c1 * c2) * math.sin(0.5 * turn) / sh
-    return math.sqrt(dl * dl + dc * dc + dh * dh + rt * dc * dh)
+    chroma, hue = 0.5 * (c1 + c2), hue + math.tau if hue < 0.0 else hue
+    hue_scale = 1.0 + HUE_SLOPE * chroma * hue_weighting(math.cos(hue), math.sin(hue))
+    dl = (l2 - l1) / lightness_scale(0.5 * (l1 + l2))
+    dc = (c2 - c1) / (1.0 + CHROMA_SLOPE * chroma)
+    dh = 2.0 * math.sqrt(c1 * c2) * math.sin(0.5 * turn) / hue_scale
+    return math.sqrt(dl * dl + dc * dc + dh * dh + rotation_term(chroma, hue) * dc * dh)
 
 
 @kernel

@@ -5,8 +5,16 @@ import math
 import numpy as np
 
 from iccgen.base.jit import as_rows, in_slices, inner, kernel
+from iccgen.base.quads import quad_of
 from iccgen.base.types import Array
-from iccgen.color.difference import a_stretch, de2000_weights
+from iccgen.color.difference import (
+    CHROMA_SLOPE,
+    HUE_SLOPE,
+    a_stretch,
+    hue_weighting,
+    lightness_scale,
+    rotation_term,
+)
 from iccgen.color.lab import D50
 from iccgen.color.uniform import IPT
 
@@ -21,9 +29,12 @@ def _de2000_tensors(lab: Array, tensors: Array) -> None:
         a, b = lab[i, 1], lab[i, 2]
         stretch = a_stretch(math.sqrt(a * a + b * b))
         a *= stretch
-        hue = math.atan2(b, a) % (2.0 * math.pi)
-        sl, sc, sh, rt = de2000_weights(lab[i, 0], math.sqrt(a * a + b * b), hue)
-        cos, sin = math.cos(hue), math.sin(hue)
+        chroma = math.sqrt(a * a + b * b)
+        cos, sin = (a / chroma, b / chroma) if chroma > 0.0 else (1.0, 0.0)
+        sl, sc = lightness_scale(lab[i, 0]), 1.0 + CHROMA_SLOPE * chroma
+        sh = 1.0 + HUE_SLOPE * chroma * hue_weighting(cos, sin)
+        # From red through yellow to green, R_T is under a millionth.
+        rt = rotation_term(chroma, math.atan2(b, a) + math.tau) if b < 0.0 else 0.0
         ca, cb, ha, hb = stretch * cos / sc, sin / sc, -stretch * sin / sh, cos / sh
         tensors[i, 0, 0] = 1.0 / (sl * sl)
         tensors[i, 1, 1] = ca * ca + ha * ha + rt * ca * ha
@@ -53,31 +64,22 @@ def _perceived_hues(lab: Array, hue: Array, gradient: Array) -> None:
         x, dx = _expand_with_slope(fy + lab[i, 1] / 500.0)
         y, dy = _expand_with_slope(fy)
         z, dz = _expand_with_slope(fy - lab[i, 2] / 200.0)
-        p = t = px = py = pz = tx = ty = tz = 0.0
+        # Quads hold a value, then its slopes by X, Y and Z.
+        p = t = quad_of(0.0, 0.0, 0.0, 0.0)
         for k in range(3):
-            cone = _TO_CONES[k, 0] * x + _TO_CONES[k, 1] * y + _TO_CONES[k, 2] * z
+            by_x, by_y, by_z = _TO_CONES[k, 0], _TO_CONES[k, 1], _TO_CONES[k, 2]
+            cone = by_x * x + by_y * y + by_z * z
             size = abs(cone) + _CONE_FLOOR
             power = size**0.43
-            response, slope = math.copysign(power - _CONE_FLOOR**0.43, cone), 0.43 * power / size
-            sx, sy, sz = slope * _TO_CONES[k, 0], slope * _TO_CONES[k, 1], slope * _TO_CONES[k, 2]
-            p, px, py, pz = (
-                p + _TO_P[k] * response,
-                px + _TO_P[k] * sx,
-                py + _TO_P[k] * sy,
-                pz + _TO_P[k] * sz,
-            )
-            t, tx, ty, tz = (
-                t + _TO_T[k] * response,
-                tx + _TO_T[k] * sx,
-                ty + _TO_T[k] * sy,
-                tz + _TO_T[k] * sz,
-            )
-        hue[i] = math.atan2(t, p)
-        scale = 1.0 / (p * p + t * t + 1e-9)
-        hx, hy, hz = dx * (p * tx - t * px), dy * (p * ty - t * py), dz * (p * tz - t * pz)
-        gradient[i, 0] = scale * (hx + hy + hz) / 116.0
-        gradient[i, 1] = scale * hx / 500.0
-        gradient[i, 2] = -scale * hz / 200.0
+            value, slope = math.copysign(power - _CONE_FLOOR**0.43, cone), 0.43 * power / size
+            response = quad_of(value, slope * by_x, slope * by_y, slope * by_z)
+            p, t = p + response * _TO_P[k], t + response * _TO_T[k]
+        hue[i] = math.atan2(t[0], p[0])
+        turn = (t * p[0] - p * t[0]) * (1.0 / (p[0] * p[0] + t[0] * t[0] + 1e-9))
+        hx, hy, hz = dx * turn[1], dy * turn[2], dz * turn[3]
+        gradient[i, 0] = (hx + hy + hz) / 116.0
+        gradient[i, 1] = hx / 500.0
+        gradient[i, 2] = -hz / 200.0
 
 
 def perceived_hues(lab: Array) -> tuple[Array, Array]:
