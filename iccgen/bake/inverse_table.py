@@ -76,11 +76,12 @@ class InverseTable:
     def _pin(self, codes: Array) -> list[int]:
         """Make the end points of these nodes exact, and say which they are."""
         ends, space = self._end_points(), self.direct.rendering.device.colour_space
-        for index, values in ends.items():
-            beyond = (values >= 1) * space.is_trichromatic * 1.0 - (values <= 0)
-            is_rounded = self.layout.is_aligned or (self.layout.pcs == "XYZ" and values.any())
-            margin = _PAST_THE_CLAMP_AFTER_MATRIX if is_rounded else _PAST_THE_CLAMP
-            codes[index] = self.encoding.codes(values[None])[0] + margin * beyond
+        values = np.array(list(ends.values()))
+        beyond = (values >= 1) * space.is_trichromatic * 1.0 - (values <= 0)
+        is_lit = values.any(axis=1, keepdims=True)
+        is_rounded = self.layout.is_aligned | (is_lit & (self.layout.pcs == "XYZ"))
+        margins = np.where(is_rounded, _PAST_THE_CLAMP_AFTER_MATRIX, _PAST_THE_CLAMP)
+        codes[list(ends)] = self.encoding.codes(values) + margins * beyond
         return list(ends)
 
     def _fitted_nodes(self, nodes: Array, effort: float) -> Array:

@@ -16,7 +16,9 @@ from iccgen.bake.creases import CreasePenalty
 from iccgen.bake.output_encoding import OVERHANG
 from iccgen.bake.ramps import RAMP_LENGTH, Ramps, add_bending_gradient
 from iccgen.bake.samples import Samples, add_error_gradient, interpolate, scatter_metrics
-from iccgen.base.jit import kernel
+from iccgen.base.jit import inner, kernel
+from iccgen.base.quad_algebra import QuadMatrix, inverted, load_matrix, store_matrix, times, total
+from iccgen.base.quads import Quad, above, load, maximum, minimum, store, widened
 from iccgen.base.types import Array
 from iccgen.devices.inks.limits import InkLimits
 
@@ -38,31 +40,36 @@ _TUNING = _Tuning()
 
 
 @kernel
+def _invert(curvatures: Array, inverses: Array) -> None:
+    for node in range(len(curvatures)):
+        store_matrix(inverses, node, inverted(load_matrix(curvatures, node)))
+
+
+@inner
+def _within_ink_limit(codes: Quad, inverse: QuadMatrix, limit: float) -> Quad:
+    """Excess ink is shed in the way that changes the colour least."""
+    for _ in range(3):
+        inked = above(codes, 0)
+        excess = total(codes * inked) - limit
+        if excess <= 0.0:
+            break
+        cheapest = times(inked, inverse)
+        codes -= cheapest * (excess / total(cheapest * inked))
+    return codes
+
+
+@kernel
 def _descend(
     gradient: Array, inverses: Array, limit: float, momentum: float, nodes: Array, ahead: Array
 ) -> None:
     """One accelerated step, kept within the overhang and the total ink limit."""
     for node in range(len(nodes)):
-        for r in range(4):
-            for c in range(4):
-                ahead[node, r] -= inverses[node, r, c] * gradient[node, c]
-        for _ in range(3):  # shed excess ink in the way that changes the colour least
-            excess, room = -limit, 0.0
-            for r in range(4):
-                excess += max(ahead[node, r], 0.0)
-            if excess <= 0.0:
-                break
-            for r in range(4):
-                gradient[node, r] = 0.0
-                for c in range(4):
-                    gradient[node, r] += inverses[node, r, c] * (ahead[node, c] > 0.0)
-                room += gradient[node, r] * (ahead[node, r] > 0.0)
-            for r in range(4):
-                ahead[node, r] -= gradient[node, r] * excess / room
-        for r in range(4):
-            value = min(max(ahead[node, r], -OVERHANG), 1.0 + OVERHANG)
-            ahead[node, r] = value + momentum * (value - nodes[node, r])
-            nodes[node, r], gradient[node, r] = value, 0.0
+        inverse = load_matrix(inverses, node)
+        codes = widened(load(ahead, node)) - times(widened(load(gradient, node)), inverse)
+        codes = _within_ink_limit(codes, inverse, limit)
+        codes = minimum(maximum(codes, -OVERHANG), 1.0 + OVERHANG)
+        store(ahead, node, codes + (codes - widened(load(nodes, node))) * momentum)
+        store(nodes, node, codes)
 
 
 class _Fit:
@@ -131,15 +138,15 @@ def fit_nodes(
     fit = _Fit(start, samples, ramps, limits)
     limit = limits.total + 1e-6 if limits.restricts_total else np.inf
     nodes, diagonals = fit.nodes, fit.curvatures.reshape(-1, 16)[:, ::5]
-    ahead, gradient, inverses = nodes.copy(), np.zeros_like(nodes), np.linalg.inv(fit.curvatures)
+    ahead, inverses = nodes.copy(), np.empty_like(fit.curvatures)
     for step in range(_TUNING.steps):
         if step in _TUNING.reviews:
-            before = diagonals.copy()
             diagonals += creases.review(nodes)
             fit.reweight_outliers()
-            stiffened = (diagonals > before).any(axis=1)
-            inverses[stiffened] = np.linalg.inv(fit.curvatures[stiffened])
-        inverses[pinned] = 0
+        if step == 0 or step in _TUNING.reviews:
+            _invert(fit.curvatures, inverses)
+            inverses[pinned] = 0
+        gradient = np.zeros_like(nodes)
         fit.add_gradient(ahead, gradient)
         creases.add_gradient(ahead, gradient)
         _descend(gradient, inverses, limit, step / (step + 3), nodes, ahead)

@@ -40,7 +40,8 @@ class OutputEncoding:
     """A rising curve per channel, from linearised values to codes that interpolate well."""
 
     curves: Array
-    """Codes at 1025 steps of the linearised values, one row per channel."""
+    """Codes at 1025 steps of the linearised values, one row per channel. With no rows, the codes
+    are the values."""
     tops: Array
     """The most that each device value may be."""
     linearisation: Linearisation = UNCHANGED
@@ -57,29 +58,26 @@ class OutputEncoding:
     def _levels(self) -> Array:
         return np.broadcast_to(_LEVELS, self.curves.shape)
 
-    def slopes(self, values: Array, cells: int) -> Array:
-        """d(code)/d(value), as a device table with this many cells sees it."""
-        result = np.ones_like(values)
+    def by_code(self, slopes: Array, values: Array, cells: int) -> Array:
+        """Slopes by value as slopes by code, as a device table with this many cells sees them."""
         secants = np.diff(self.curves[:, :: (len(_LEVELS) - 1) // cells]) * cells
-        for channel, slope in enumerate(secants):
-            result[:, channel] = slope[
-                np.minimum(values[:, channel] * cells, cells - 1).astype(int)
-            ]
+        result = slopes.copy()
+        for channel, secant in enumerate(secants):
+            cell = np.minimum(values[:, channel] * cells, cells - 1).astype(int)
+            result[:, :, channel] /= secant[cell, None]
         return result
 
     @property
     def output_curves(self) -> Curves:
         codes = CURVE_POINTS * (1 + 2 * OVERHANG) - OVERHANG
-        linearised = np.column_stack([np.interp(codes, curve, _LEVELS) for curve in self.curves])
-        values = np.minimum(
-            self.linearisation.device_values(linearised), self.tops[: len(self.curves)]
-        )
+        linearised = self.linearised(np.outer(codes, np.ones(len(self.tops))))
+        values = np.clip(self.linearisation.device_values(linearised), 0, self.tops)
         return Curves(tuple(map(SampledCurve, values.T.copy())))
 
 
 def linear_encoding(device: Device) -> OutputEncoding:
     """Device values as they are. Total ink is then convex, so a limit at nodes holds between."""
-    return OutputEncoding(np.tile(_LEVELS, (device.channels, 1)), device.limits.tops)
+    return OutputEncoding(np.empty((0, len(_LEVELS))), device.limits.tops[: device.channels])
 
 
 def display_encoding(display: Device, toe: float) -> OutputEncoding:
@@ -98,4 +96,4 @@ def display_encoding(display: Device, toe: float) -> OutputEncoding:
     slopes = np.maximum(np.gradient(smooth, knots, axis=0, edge_order=2), _TUNING.least_slope)
     steps = [np.interp(_LEVELS[1:] - _LEVELS[1] / 2, knots, own) for own in slopes.T]
     rising = np.pad(np.cumsum(steps, axis=1), [(0, 0), (1, 0)])
-    return OutputEncoding(rising / rising[:, -1:], display.limits.tops, display.linearisation)
+    return OutputEncoding(rising / rising[:, -1:], np.ones(3), display.linearisation)

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from iccgen.base.jit import inner, kernel
 from iccgen.base.quads import Quad, above, below, load, store
 from iccgen.base.types import Array
@@ -25,15 +23,9 @@ class Samples:
     """The ΔE00 that the device really shows for these samples, if they get these codes."""
 
 
-def locate(places: Array, size: int, tetrahedral_share: float) -> tuple[Array, Array]:
-    """Cells and corner weights, blended between trilinear and tetrahedral interpolation."""
-    cells, corners = np.empty(len(places), np.int64), np.empty((len(places), 8), np.float32)
-    _locate(places, size, tetrahedral_share, cells, corners)
-    return cells, corners
-
-
 @kernel
-def _locate(places: Array, size: int, share: float, cells: Array, corners: Array) -> None:
+def locate(places: Array, size: int, share: float, cells: Array, corners: Array) -> None:
+    """Cells and corner weights: trilinear interpolation's, with this share of tetrahedral's."""
     for row in range(len(places)):
         cells[row] = 0
         for axis in range(3):

@@ -10,6 +10,15 @@ from iccgen.bake.output_encoding import OutputEncoding
 from iccgen.bake.ramps import RAMP_LENGTH, Ramps, ramp_colours
 from iccgen.bake.samples import Samples, locate
 from iccgen.base.jit import in_slices, kernel
+from iccgen.base.quad_algebra import (
+    complement,
+    diagonal,
+    extended,
+    plus_diagonal,
+    pulled_back,
+    scaled,
+)
+from iccgen.base.quads import load, store
 from iccgen.base.sampling import spread, spread_to_edges
 from iccgen.base.types import Array
 from iccgen.color.device_types import BLACK_INK
@@ -73,23 +82,26 @@ def _device_colours(device: Device, count: int, overhang: float) -> Array:
     values = spread_to_edges(count, device.channels, overhang)
     if device.colour_space.has_black_ink:
         values[:, BLACK_INK] **= 2  # even black would make most of them dark
-        values = device.within_limits(values)
-    return device.to_relative_lab(values)
+    linearised = device.linearisation.linearised(values)
+    return device.sampled.at(device.limits.clamp(linearised)).lab
 
 
 @kernel
-def _code_metrics(slopes: Array, free: Array, tensors: Array, weights: Array, out: Array) -> None:
-    for row in range(len(out)):
-        for r in range(4):
-            for c in range(4):
-                total = 0.0
-                for i in range(3):
-                    for j in range(3):
-                        total += slopes[row, i, r] * tensors[row, i, j] * slopes[row, j, c]
-                # A channel at its limit can miss on one side only, so it offsets no other's miss.
-                if r != c and not (free[row, r] and free[row, c]):
-                    total = 0.0
-                out[row, r, c] = weights[row] * (total + (_TUNING.plate_weight if r == c else 0.0))
+def _code_metrics(
+    slopes: Array, free: Array, tensors: Array, weights: Array, metrics: Array, strengths: Array
+) -> None:
+    """The weighted cost of a miss in the codes, and each channel's ΔE00 per full scale."""
+    for row in range(len(metrics)):
+        first, second = load(slopes, 3 * row), load(slopes, 3 * row + 1)
+        jacobian = first, second, load(slopes, 3 * row + 2), first * 0
+        metric = pulled_back(extended(tensors, row), jacobian)
+        own, is_free = diagonal(metric), load(free, row)
+        # A channel at its limit can miss on one side only, so it offsets no other's miss.
+        alone = own * complement(is_free) + _TUNING.plate_weight
+        metric = plus_diagonal(scaled(metric, is_free), alone)
+        for c in range(4):
+            store(metrics, 4 * row + c, metric[c] * weights[row])
+            strengths[row, c] = np.sqrt(abs(own[c]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,11 +145,14 @@ class TableSampler:
             lab[compensated] = scale_black(lab[compensated], *blacks)
         return self.direct.from_source(lab)
 
-    def _sample(self, lab: Array, weights: Array) -> tuple[Samples, Array, Array]:
-        """The samples, the colours that they reproduce, and d(Lab)/d(code) there."""
+    def _sample(self, lab: Array, weights: Array) -> tuple[Samples, Array, Array, Array]:
+        """The samples; the colours that they reproduce; d(Lab)/d(code) there, and its length."""
         device, count = self.direct.rendering.device.sampled, len(lab)
-        codes, metrics = np.empty((count, 4), np.float32), np.empty((count, 4, 4), np.float32)
+        codes, strengths = np.empty((count, 4), np.float32), np.empty((count, 4), np.float32)
         shown, slopes = np.empty((count, 3), np.float32), np.empty((count, 3, 4), np.float32)
+        cells, corners = np.empty(count, np.uint32), np.empty((count, 8), np.float32)
+        metrics = np.empty((count, 4, 4), np.float32)
+        share = 0.0 if self.layout.pcs == "Lab" else _TUNING.tetrahedral_share
 
         def work(rows: slice) -> None:
             found, weight = self.direct(lab[rows]), weights[rows]
@@ -145,25 +160,27 @@ class TableSampler:
                 moved = found.lab - lab[rows]
                 falloff = 1 + _TUNING.clipped_falloff * np.einsum("ni,ni->n", moved, moved)
                 weight = weight * (_TUNING.clipped_weight + (1 - _TUNING.clipped_weight) / falloff)
+            by_code = self.encoding.by_code(found.slopes, found.linearised, len(device.table) - 1)
             codes[rows], shown[rows] = self.encoding.codes(found.linearised), found.lab
-            slopes[rows] = (
-                found.slopes
-                / self.encoding.slopes(found.linearised, len(device.table) - 1)[:, None]
+            slopes[rows] = by_code
+            free = ((found.linearised > 0) & (found.linearised < device.limits.tops)).astype(float)
+            tensors = de2000_tensors(found.lab)
+            _code_metrics(by_code, free, tensors, weight, metrics[rows], strengths[rows])
+            locate(
+                self.layout.places(lab[rows]), self.layout.size, share, cells[rows], corners[rows]
             )
-            free = (found.linearised > 0) & (found.linearised < device.limits.tops)
-            _code_metrics(slopes[rows], free, de2000_tensors(found.lab), weight, metrics[rows])
 
         in_slices(work, count, 8192)
-        share = 0.0 if self.layout.pcs == "Lab" else _TUNING.tetrahedral_share
-        places = locate(self.layout.places(lab), self.layout.size, share)
 
         def true_errors(rows: Array, codes: Array) -> Array:
-            errors = delta_e_2000(device.at(self.encoding.linearised(codes)).lab, shown[rows])
+            errors = delta_e_2000(
+                device.at(self.encoding.linearised(codes.astype(float))).lab, shown[rows]
+            )
             if not self.direct.scales_black:
                 errors /= 1 + _TUNING.clip_tolerance * delta_e_2000(lab[rows], shown[rows])
             return errors
 
-        return Samples(*places, codes, metrics, true_errors), shown, slopes
+        return Samples(cells, corners, codes, metrics, true_errors), shown, slopes, strengths
 
     @property
     def _weights(self) -> _Weights:
@@ -183,12 +200,8 @@ class TableSampler:
         used = rendering.destination.contains(nodes) | rendering.source.contains(nodes)
         groups = [(nodes, worth.node), *self._weighted_colours(used), (along, worth.ramp)]
         weights = np.concatenate([np.full(len(lab), weight) for lab, weight in groups])
-        samples, shown, slopes = self._sample(np.concatenate([lab for lab, _ in groups]), weights)
-
-        def strengths(rows: slice) -> Array:
-            weighted = de2000_tensors(shown[rows].astype(float)).astype(np.float32) @ slopes[rows]
-            return np.asarray(np.sqrt(abs(np.einsum("nic,nic->nc", weighted, slopes[rows]))))
-
+        colours = np.concatenate([lab for lab, _ in groups])
+        samples, shown, slopes, strengths = self._sample(colours, weights)
         rows = slice(len(weights) - len(along), None)
-        ramps = Ramps(rows, shown[rows], slopes[rows], strengths(rows), worth.bend)
-        return samples, ramps, strengths(slice(len(nodes))) * used[:, None]
+        ramps = Ramps(rows, shown[rows], slopes[rows], strengths[rows], worth.bend)
+        return samples, ramps, strengths[: len(nodes)] * used[:, None]
