@@ -57,10 +57,10 @@ if TYPE_CHECKING:
     from iccgen.mapping.methods import make_mapping as make_mapping
     from iccgen.pipeline.packed import PackedEvaluator as PackedEvaluator
     from iccgen.pipeline.pipeline import Pipeline as Pipeline
+    from iccgen.quality.check import Check as Check
     from iccgen.quality.files.lut_result import LutResult as LutResult
     from iccgen.quality.files.lut_result import SignalError as SignalError
     from iccgen.quality.files.result import Result as Result
-    from iccgen.quality.files.verification import Check as Check
     from iccgen.quality.files.verification import TableError as TableError
     from iccgen.quality.files.verification import Verification as Verification
     from iccgen.quality.readings.result import CheckResult as CheckResult
@@ -75,7 +75,7 @@ _HOMES = {
     "Chart": "charts.chart",
     "ChartOptions": "charts.options",
     "ChartResult": "jobs.chart",
-    "Check": "quality.files.verification",
+    "Check": "quality.check",
     "CheckResult": "quality.readings.result",
     "Comparison": "gamut.compare",
     "Criterion": "quality.readings.result",

@@ -1,7 +1,7 @@
 """The figures behind a result, which --verbose shows."""
 
+from iccgen.color.statistics import Statistics
 from iccgen.quality.files.result import Result
-from iccgen.quality.files.verification import Statistics
 
 _TITLE_WIDTH = 30
 

@@ -30,6 +30,7 @@ from iccgen.jobs.reporting import reported
 from iccgen.luts.formats.files import not_a_lut, parse_lut
 from iccgen.luts.formats.recognise import lut_format
 from iccgen.pipeline.pipeline import Pipeline
+from iccgen.quality.check import Check
 from iccgen.quality.files import checks, limits, measurements
 from iccgen.quality.files.display import display_checks
 from iccgen.quality.files.input_profile import verify_input_profile
@@ -41,7 +42,7 @@ from iccgen.quality.files.links import (
 )
 from iccgen.quality.files.result import Result
 from iccgen.quality.files.tables import FULL_SAMPLES, verify_tables
-from iccgen.quality.files.verification import Check, Verification
+from iccgen.quality.files.verification import Verification
 from iccgen.quality.readings.aims import Aims, read_readings
 from iccgen.quality.readings.comparison import compare
 from iccgen.quality.readings.standards import USABLE_PROFILE

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from iccgen.quality.readings.result import CheckResult
+from iccgen.report.conclusion import Conclusion
 from iccgen.report.rendering import rendered
 from iccgen.report.summary import base_name, check_facts
-from iccgen.report.verdict import Verdict
 
 _MOST_SWATCHES = 96
 _LINE_COLOURS = {"cyan": "#0096d6", "magenta": "#d6207f", "yellow": "#d9b500"}
@@ -44,7 +44,7 @@ def check_section(result: CheckResult) -> dict[str, Any]:
 
 def check_page(result: CheckResult) -> bytes:
     is_whole = all(criterion.passed for criterion in result.criteria) and not result.warnings
-    verdict = Verdict(
+    verdict = Conclusion(
         "bad" if not result.passed else "good" if is_whole else "doubtful",
         result.headline,
         result.findings,

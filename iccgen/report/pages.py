@@ -10,18 +10,18 @@ from plotly.offline import get_plotlyjs
 from iccgen.base.files import write_files
 from iccgen.base.types import PathLike, Transform
 from iccgen.charts.options import DEFAULT_PATCHES
+from iccgen.color.statistics import Statistics
 from iccgen.devices.loading import LoadedDevice
 from iccgen.gamut.mesh import Gamut
 from iccgen.gamut.result import GamutResult
 from iccgen.quality.files.result import Result
-from iccgen.quality.files.verification import Statistics
 from iccgen.report import figures, ramps
 from iccgen.report.chart_gaps import SPARSE_ERROR, chart_gaps
 from iccgen.report.check_page import check_section
+from iccgen.report.conclusion import gamut_conclusion, result_conclusion
 from iccgen.report.gamut_views import slices
 from iccgen.report.rendering import rendered
 from iccgen.report.summary import base_name, device_facts, kind_of_file
-from iccgen.report.verdict import gamut_verdict, result_verdict
 
 _WORST_PATCHES = 12
 
@@ -108,7 +108,7 @@ def write_result_report(result: Result, path: PathLike, activity: str) -> None:
         activity=activity,
         kind=kind_of_file(result),
         result=result,
-        verdict=result_verdict(result),
+        verdict=result_conclusion(result),
         device=device_facts(result) | (result.display.in_words() if result.display else {}),
         names=list(map(base_name, names)),
         gamut=section,
@@ -157,7 +157,7 @@ def write_gamut_report(result: GamutResult, path: PathLike) -> None:
         title=" against ".join(names),
         activity="Gamut",
         result=result,
-        verdict=gamut_verdict(result),
+        verdict=gamut_conclusion(result),
         device={},
         names=names,
         gamut=_gamut_section(gamut, other, gamut.clip if gamut.device else None),

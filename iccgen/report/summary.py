@@ -7,8 +7,8 @@ import numpy as np
 from iccgen.color.lab import xyz_to_lab
 from iccgen.gamut.compare import share_inside
 from iccgen.gamut.display_facts import coverage_of
+from iccgen.quality.check import Check
 from iccgen.quality.files.result import Result
-from iccgen.quality.files.verification import Check
 from iccgen.quality.readings.result import CheckResult
 
 _VISIBILITY = (

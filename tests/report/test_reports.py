@@ -15,7 +15,8 @@ from iccgen.gamut.device import device_gamut
 from iccgen.gamut.mesh import signed_volume
 from iccgen.jobs.build import build
 from iccgen.jobs.gamut import measure_gamut
-from iccgen.quality.files.verification import Check, Verification
+from iccgen.quality.check import Check
+from iccgen.quality.files.verification import Verification
 from iccgen.report import gamut_views
 from iccgen.report.chart_gaps import chart_gaps
 from iccgen.report.pages import write_build_report, write_gamut_report, write_verify_report

@@ -45,5 +45,5 @@ def run(arguments: argparse.Namespace) -> int:
         console.show_table(_table(result))
         for finding in result.findings:
             console.show(finding)
-        console.show_verdict(result.headline, "good" if result.passed else "failed")
+        console.show_verdict(result.headline, result.verdict)
     return 0 if result.passed else 1

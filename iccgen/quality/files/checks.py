@@ -10,6 +10,7 @@ from iccgen.base.types import Array, Intent
 from iccgen.color.device_types import BLACK_INK
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import lab_to_xyz, scale_black
+from iccgen.color.statistics import Statistics
 from iccgen.devices.device import Device
 from iccgen.devices.standard import standard_device
 from iccgen.icc.black import profile_pcs_black
@@ -17,18 +18,12 @@ from iccgen.icc.profile import Profile, profile_id_matches
 from iccgen.icc.shaper import has_shaper
 from iccgen.icc.transform import profile_pipeline, table_tag
 from iccgen.pipeline.pipeline import Pipeline
+from iccgen.quality.check import Check
 from iccgen.quality.files.gradients import gradient_checks, grey_check, grey_tint_check, ramps
-from iccgen.quality.files.limits import (
-    INK_TOLERANCE,
-    OURS,
-    UNCHANGED,
-    UNSTATED_INK,
-    Limit,
-    ProfileLimits,
-)
+from iccgen.quality.files.limits import INK_TOLERANCE, OURS, UNCHANGED, UNSTATED_INK, ProfileLimits
 from iccgen.quality.files.tables import off_grid
-from iccgen.quality.files.verification import Check, Statistics
 from iccgen.quality.files.worst_miss import stray_check
+from iccgen.quality.limit import Limit
 
 _INTENTS: tuple[Intent, ...] = ("perceptual", "relative", "saturation")
 _SAME_WHITE = 0.02
@@ -59,7 +54,8 @@ def ink_check(values: Array, limit: float | None) -> Check:
     text = f"total ink reaches {most:.2f}%" + (f" of {limit:g}% allowed" if limit else "")
     if limit is None:
         return UNSTATED_INK.check("ink_limit", most, text)
-    return Check("ink_limit", most, limit + INK_TOLERANCE, text, symptom=UNSTATED_INK.symptom)
+    stated = Limit.pass_or_fail(limit + INK_TOLERANCE, UNSTATED_INK.symptom)
+    return stated.check("ink_limit", most, text)
 
 
 def has_inverse(profile: Profile) -> bool:

@@ -17,9 +17,9 @@ from iccgen.icc.tags.curves import decode_vcgt
 from iccgen.icc.tags.mhc2 import Mhc2, decode_mhc2
 from iccgen.icc.transform import table_tag
 from iccgen.pipeline.curves import through_curves
+from iccgen.quality.check import Check
 from iccgen.quality.files import limits
 from iccgen.quality.files.tables import off_grid
-from iccgen.quality.files.verification import Check
 
 _COLOURS = off_grid(1000, 3, 0.05)
 _NOTABLE_MATRIX_ERROR = 1.0

@@ -8,8 +8,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from iccgen.base.sampling import spread, unit_lattice
 from iccgen.base.types import Array, Transform
 from iccgen.color.difference import delta_e_2000
-from iccgen.quality.files.limits import SEPARATION_RIPPLE, Limit
-from iccgen.quality.files.verification import Check
+from iccgen.quality.check import Check
+from iccgen.quality.files.limits import SEPARATION_RIPPLE
+from iccgen.quality.limit import Limit
 
 _RAMPS, _STEPS = 200, 97
 _RIPPLE_STEPS = 9

@@ -11,11 +11,12 @@ from iccgen.gamut.device import folded_share
 from iccgen.icc.black import pcs_black
 from iccgen.icc.profile import Profile
 from iccgen.icc.transform import profile_pipeline, table_tag, tag_pipeline
+from iccgen.quality.check import Check
 from iccgen.quality.files import limits
 from iccgen.quality.files.gradients import grey_check
 from iccgen.quality.files.measurements import measurement_checks
 from iccgen.quality.files.tables import TITLES, compare, off_grid
-from iccgen.quality.files.verification import Check, Verification
+from iccgen.quality.files.verification import Verification
 
 _GREY_STEPS = 64
 _LEAST_STEP = 0.002

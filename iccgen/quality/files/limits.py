@@ -2,37 +2,7 @@
 
 from dataclasses import dataclass
 
-from iccgen.pipeline.pipeline import Pipeline
-from iccgen.pipeline.stages import Grid
-from iccgen.quality.files.verification import Check
-
-_MOST_ALLOWANCE = 4.0
-"""A small grid excuses errors up to this multiple of a limit, and no more."""
-
-
-@dataclass(frozen=True)
-class Limit:
-    """A figure is good up to `good`, a flaw up to `most`, and fails beyond."""
-
-    good: float
-    most: float
-    symptom: str
-    """What a user would see."""
-    advice: str = ""
-
-    def check(self, name: str, value: float, text: str) -> Check:
-        return Check(name, float(value), self.most, text, self.good, self.advice, self.symptom)
-
-    def for_grid(self, table: Pipeline) -> "Limit":
-        """A smaller grid than the default fails later. Its errors are flaws just the same."""
-        sizes = [len(stage.values) for stage in table.stages if isinstance(stage, Grid)]
-        default = 17 if table.inputs == 4 else 33
-        allowance = ((default - 1) / (min(sizes, default=default) - 1)) ** 2
-        if allowance <= 1:
-            return self
-        most = self.most * min(allowance, _MOST_ALLOWANCE)
-        return Limit(self.good, most, self.symptom, "Use a larger `grid`")
-
+from iccgen.quality.limit import Limit
 
 _LARGER_GRID = "A larger `grid` would help"
 _SMOOTHER = "The auto mapping, or a larger chart, gives smoother gradients"
@@ -63,6 +33,9 @@ LINK_WHITE, LINK_BLACK = Limit(0.5, 0.5, _WHITE), Limit(1.0, 1.0, "Black is not 
 LINK_GREY_REVERSAL = Limit(0.5, 1.0, _GREY_ORDER)
 ANY_MAPPING = Limit(3.0, 5.0, _INEXACT, _LARGER_GRID)
 """Of the mean error of an older release's link. Releases differ by far less."""
+
+LUT_MEAN = Limit(0.5 / 255, 5 / 255, _INEXACT, _LARGER_GRID)
+"""Of a LUT against those that it was made from, as a share of full scale."""
 
 # Against measurements, in ΔE00
 OWN_CHART = Limit(2.0, 4.0, _OFF_CHART, _REMEASURE)

@@ -10,12 +10,13 @@ from iccgen.devices.loading import LoadedDevice
 from iccgen.direct.link import Link
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Curves, Grid
+from iccgen.quality.check import Check
 from iccgen.quality.files import limits
 from iccgen.quality.files.checks import ink_check
 from iccgen.quality.files.gradients import gradient_checks, grey_check, ramps
 from iccgen.quality.files.measurements import own_chart_checks
 from iccgen.quality.files.tables import compare, off_grid
-from iccgen.quality.files.verification import Check, Verification
+from iccgen.quality.files.verification import Verification
 
 _RAMP = np.linspace(0, 1, 256)
 

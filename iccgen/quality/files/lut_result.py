@@ -6,11 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from iccgen.base.types import Array
-from iccgen.quality.files.verification import Verdict
+from iccgen.quality.files.limits import LUT_MEAN
+from iccgen.quality.verdict import Judged, Verdict
 
 _EXACT = 1e-5
-_GOOD, _USABLE = 0.5 / 255, 5 / 255
-"""Of the mean error."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class SignalError:
 
 
 @dataclass(frozen=True, eq=False)
-class LutResult:
+class LutResult(Judged):
     """A LUT that was written, and what reading it back shows."""
 
     path: Path | None
@@ -51,12 +50,7 @@ class LutResult:
 
     @property
     def verdict(self) -> Verdict:
-        mean = self.error.mean
-        return "good" if mean <= _GOOD else "usable" if mean <= _USABLE else "failed"
-
-    @property
-    def passed(self) -> bool:
-        return self.verdict != "failed"
+        return LUT_MEAN.check("mean", self.error.mean, "the mean error").verdict
 
     def to_json(self) -> dict[str, object]:
         shares = {"true_share": self.true_share, "recovered_share": self.recovered_share}

@@ -1,6 +1,7 @@
 """A profile or a model against what was measured."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,8 +14,8 @@ from iccgen.devices.loading import LoadedDevice
 from iccgen.devices.profiled import stated_white
 from iccgen.icc.profile import Profile
 from iccgen.icc.transform import media_white, profile_pipeline
+from iccgen.quality.check import Check
 from iccgen.quality.files import limits
-from iccgen.quality.files.verification import Check
 from iccgen.quality.readings.result import CheckResult
 
 _WORST_PERCENTILE = 99
@@ -47,14 +48,9 @@ def reading_checks(checked: CheckResult) -> list[Check]:
     worst = checked.chart.patch_name(int(checked.errors.argmax()))
     text = f"against {checked.chart.name}: {checked.delta_e}, at patch {worst}"
     checks = [limits.OTHER_CHART.check("chart", checked.delta_e.mean, text)]
-    for c in checked.criteria:
-        if c.value is not None and c.limit is not None:
-            text, symptom = f"{c.label.lower()}: {c.figure}", c.finding[:1].upper() + c.finding[1:]
-            verb = "Build" if checked.chart.traits.is_input else "Update"
-            advice = f"{verb} the profile from these readings"
-            checks.append(
-                Check(f"chart_{c.name}", c.value, c.limit, text, advice=advice, symptom=symptom)
-            )
+    verb = "Build" if checked.chart.traits.is_input else "Update"
+    advice = f"{verb} the profile from these readings"
+    checks += [replace(each, name=f"chart_{each.name}", advice=advice) for each in checked.checks]
     return checks
 
 

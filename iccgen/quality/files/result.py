@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from iccgen.base.lazy import locked_cached_property
+from iccgen.color.statistics import Statistics
 from iccgen.devices.loading import LoadedDevice
 from iccgen.direct.link import Link
 from iccgen.direct.recipe import Recipe
@@ -11,12 +12,13 @@ from iccgen.gamut.display_facts import DisplayFacts, display_facts
 from iccgen.gamut.mesh import Gamut
 from iccgen.icc.profile import Profile
 from iccgen.pipeline.pipeline import Pipeline
-from iccgen.quality.files.verification import Statistics, Verdict, Verification
+from iccgen.quality.files.verification import Verification
 from iccgen.quality.readings.result import CheckResult
+from iccgen.quality.verdict import Judged, Verdict
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(Judged):
     """A file that was written or verified, and all that is known of it."""
 
     path: Path | None
@@ -43,10 +45,6 @@ class Result:
     """The bytes of the profile, link or LUT."""
     readings: CheckResult | None = None
     """The profile against new readings, if any were given."""
-
-    @property
-    def passed(self) -> bool:
-        return self.verification.passed
 
     @property
     def verdict(self) -> Verdict:

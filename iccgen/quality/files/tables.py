@@ -10,6 +10,7 @@ from iccgen.base.sampling import neighbour_mean, spread
 from iccgen.base.types import Array, Transform
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import lab_to_xyz
+from iccgen.color.statistics import Statistics
 from iccgen.devices.device import Device
 from iccgen.devices.standard import standard_device
 from iccgen.direct.intents import perceptual_colours
@@ -18,7 +19,7 @@ from iccgen.icc.profile import Profile
 from iccgen.icc.transform import profile_pipeline, tag_pipeline
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.quality.files import limits
-from iccgen.quality.files.verification import Statistics, TableError, Verification
+from iccgen.quality.files.verification import TableError, Verification
 
 QUICK_SAMPLES, FULL_SAMPLES = 4000, 60_000
 TITLES = {

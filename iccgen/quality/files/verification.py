@@ -2,16 +2,15 @@
 
 from collections.abc import Collection
 from dataclasses import asdict, dataclass, field, replace
-from typing import Literal
 
 import numpy as np
 
 from iccgen.base.types import Array
 from iccgen.color.statistics import Statistics
+from iccgen.quality.check import Check
+from iccgen.quality.verdict import Judged, Verdict, worst_verdict
 
 _WORST_SHOWN = 5
-
-Verdict = Literal["good", "usable", "failed"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,43 +59,7 @@ class TableError:
 
 
 @dataclass(frozen=True)
-class Check:
-    """One figure, held to the most that it may be and to the most that is still good."""
-
-    name: str
-    value: float
-    limit: float
-    text: str
-    """The finding in words."""
-    good_limit: float = np.inf
-    """Between this and `limit`, the file is usable but has a flaw."""
-    advice: str = ""
-    symptom: str = ""
-    """What a user would see if this is not good, as a sentence."""
-
-    @property
-    def passed(self) -> bool:
-        return bool(self.value <= self.limit)
-
-    @property
-    def verdict(self) -> Verdict:
-        return "failed" if not self.passed else "usable" if self.value > self.good_limit else "good"
-
-    @property
-    def complaint(self) -> str:
-        """The finding with the limit that it passes, and what may help."""
-        bound = f"good is {self.good_limit:g} or less" if self.passed else f"limit {self.limit:g}"
-        return f"{self.text} ({bound})" + (f". {self.advice}." if self.advice else "")
-
-    def to_json(self) -> dict[str, object]:
-        good = min(self.good_limit, self.limit)
-        figures = {"value": self.value, "limit": self.limit, "good_limit": good}
-        rounded = {name: round(float(figure), 4) for name, figure in figures.items()}
-        return {"passed": self.passed, "verdict": self.verdict, **rounded, "text": self.text}
-
-
-@dataclass(frozen=True)
-class Verification:
+class Verification(Judged):
     """Tables are keyed by tag, or by format for a LUT file."""
 
     tables: dict[str, TableError] = field(default_factory=dict)
@@ -105,16 +68,12 @@ class Verification:
     """The names of checks that do not apply, since another release wrote the file."""
 
     @property
-    def passed(self) -> bool:
-        return all(check.passed for check in self.checks)
-
-    @property
     def flaws(self) -> tuple[Check, ...]:
         return tuple(check for check in self.checks if check.verdict == "usable")
 
     @property
     def verdict(self) -> Verdict:
-        return "failed" if not self.passed else "usable" if self.flaws else "good"
+        return worst_verdict(self.checks)
 
     def __add__(self, other: "Verification") -> "Verification":
         tables, checks = self.tables | other.tables, self.checks + other.checks

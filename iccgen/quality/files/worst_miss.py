@@ -5,8 +5,8 @@ import numpy as np
 from iccgen.base.sampling import spread
 from iccgen.base.types import Array, Transform
 from iccgen.color.difference import delta_e_2000
-from iccgen.quality.files.limits import Limit
-from iccgen.quality.files.verification import Check
+from iccgen.quality.check import Check
+from iccgen.quality.limit import Limit
 
 _REACH = 2.0
 """In ΔE76: how far from a printable colour the search goes."""

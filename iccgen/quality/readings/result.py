@@ -11,14 +11,21 @@ from iccgen.charts.chart import Chart
 from iccgen.charts.formats.write import csv_text, number_rows
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.statistics import Statistics
+from iccgen.quality.check import Check
+from iccgen.quality.limit import Limit
+from iccgen.quality.verdict import Judged, Verdict, worst_verdict
 
-_TOLD = {"tone_value": 3.0, "tone_curve": 2.0, "black": 1.5}
+_NOTABLE = {"tone_value": 3.0, "tone_curve": 2.0, "black": 1.5}
 """Figures that are told of above these values, even if no limit is set."""
+
+
+def _capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 @dataclass(frozen=True)
 class Criterion:
-    """One figure, and the most that the tolerances allow it."""
+    """One figure of the readings. If it was measured and the tolerances limit it, it is a check."""
 
     name: str
     label: str
@@ -31,8 +38,21 @@ class Criterion:
     """None if the figure is only for information."""
 
     @property
+    def check(self) -> Check | None:
+        if self.value is None or self.limit is None:
+            return None
+        limit = Limit.pass_or_fail(self.limit, _capitalised(self.finding))
+        return limit.check(self.name, self.value, f"{self.label.lower()}: {self.figure}")
+
+    @property
     def passed(self) -> bool | None:
-        return None if self.value is None or self.limit is None else self.value <= self.limit
+        return self.check.passed if self.check else None
+
+    @property
+    def is_notable(self) -> bool:
+        if self.limit is None:
+            return (self.value or 0) > _NOTABLE.get(self.name, np.inf)
+        return self.passed is False
 
     @property
     def status(self) -> str:
@@ -62,7 +82,7 @@ class ToneCurve:
 
 
 @dataclass(frozen=True, eq=False)
-class CheckResult:
+class CheckResult(Judged):
     """Readings against a reference."""
 
     reference: str
@@ -94,9 +114,13 @@ class CheckResult:
         return tuple(figure for figure in self.figures if figure.limit is not None)
 
     @property
-    def passed(self) -> bool:
-        """Some criterion was measured, and none failed."""
-        return {criterion.passed for criterion in self.criteria} - {None} == {True}
+    def checks(self) -> tuple[Check, ...]:
+        return tuple(figure.check for figure in self.figures if figure.check)
+
+    @property
+    def verdict(self) -> Verdict:
+        """Readings that show nothing that is limited do not pass."""
+        return worst_verdict(self.checks) if self.checks else "failed"
 
     @property
     def ranking(self) -> list["CheckResult"]:
@@ -106,14 +130,8 @@ class CheckResult:
     @property
     def findings(self) -> list[str]:
         """What has moved: a sentence for each failed criterion, and for a clear change of tone."""
-        failed = [c for c in self.figures if c.passed is False]
-        told = [
-            c
-            for c in self.figures
-            if c.limit is None and (c.value or 0) > _TOLD.get(c.name, np.inf)
-        ]
-        texts = (c.finding for c in sorted(failed + told, key=self.figures.index) if c.finding)
-        return [f"{text[0].upper()}{text[1:]}." for text in dict.fromkeys(texts)]
+        texts = [figure.finding for figure in self.figures if figure.is_notable and figure.finding]
+        return [f"{_capitalised(text)}." for text in dict.fromkeys(texts)]
 
     @property
     def headline(self) -> str:

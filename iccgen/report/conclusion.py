@@ -9,7 +9,7 @@ from iccgen.report.summary import kind_of_file, next_step, share_in_words, sympt
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Conclusion:
     tone: Literal["good", "doubtful", "bad", "neutral"]
     headline: str
     findings: list[str]
@@ -18,31 +18,31 @@ class Verdict:
     flaws: tuple[str, ...] = ()
 
 
-def result_verdict(result: Result) -> Verdict:
+def result_conclusion(result: Result) -> Conclusion:
     checks, kind = result.verification.checks, kind_of_file(result)
     failures = tuple(symptoms(check for check in checks if not check.passed))
     flaws = tuple(text for text in symptoms(result.verification.flaws) if text not in failures)
     own = result.destination.warnings if result.destination else ()
     warnings = tuple(dict.fromkeys(result.warnings + own))
     if failures:
-        return Verdict("bad", f"Do not rely on this {kind}.", [], failures, warnings, flaws)
+        return Conclusion("bad", f"Do not rely on this {kind}.", [], failures, warnings, flaws)
     steps = [next_step(result)]
     if result.recipe is None:
         steps.append("iccgen did not make this file, so fewer checks apply to it.")
     if flaws:
         count = "a flaw" if len(flaws) == 1 else f"{len(flaws)} flaws"
         headline = f"This {kind} is usable, but it has {count}."
-        return Verdict("doubtful", headline, steps, (), warnings, flaws)
+        return Conclusion("doubtful", headline, steps, (), warnings, flaws)
     if not checks:
         headline = f"This {kind} can be read, but no check applies to it."
-        return Verdict("neutral", headline, [], (), warnings)
+        return Conclusion("neutral", headline, [], (), warnings)
     if warnings:
         headline = f"This {kind} passed, but read the warning{'s' * (len(warnings) > 1)}."
-        return Verdict("doubtful", headline, steps, (), warnings)
-    return Verdict("good", f"This {kind} passed, and is ready to use.", steps)
+        return Conclusion("doubtful", headline, steps, (), warnings)
+    return Conclusion("good", f"This {kind} passed, and is ready to use.", steps)
 
 
-def gamut_verdict(result: GamutResult) -> Verdict:
+def gamut_conclusion(result: GamutResult) -> Conclusion:
     first, other, found = result.first, result.other, result.comparison
     warnings = tuple(text for named in result.gamuts for text in named.warnings)
     findings = [
@@ -54,4 +54,4 @@ def gamut_verdict(result: GamutResult) -> Verdict:
     if other and found:
         headline = f"{first.name} covers {share_in_words(found.coverage)} of {other.name}."
         findings.insert(0, f"{other.name} covers {share_in_words(found.covered)} of {first.name}.")
-    return Verdict("doubtful" if warnings else "neutral", headline, findings, (), warnings)
+    return Conclusion("doubtful" if warnings else "neutral", headline, findings, (), warnings)
