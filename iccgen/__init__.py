@@ -10,6 +10,9 @@ from iccgen.base.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from iccgen.base.errors import InputError as InputError
+    from iccgen.base.events import Caution as Caution
+    from iccgen.base.events import Note as Note
+    from iccgen.base.events import Step as Step
     from iccgen.charts.arrays import chart_from_arrays as chart_from_arrays
     from iccgen.charts.chart import Chart as Chart
     from iccgen.charts.options import ChartOptions as ChartOptions
@@ -72,6 +75,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Applied": "jobs.apply.files",
+    "Caution": "base.events",
     "Chart": "charts.chart",
     "ChartOptions": "charts.options",
     "ChartResult": "jobs.chart",
@@ -94,6 +98,7 @@ _HOMES = {
     "LutResult": "quality.files.lut_result",
     "Mapping": "mapping.base",
     "NamedGamut": "gamut.result",
+    "Note": "base.events",
     "Outline": "gamut.result",
     "PackedEvaluator": "pipeline.packed",
     "PatchesResult": "targets.result",
@@ -103,6 +108,7 @@ _HOMES = {
     "SignalError": "quality.files.lut_result",
     "SpotColours": "jobs.spot_colours",
     "Statistics": "color.statistics",
+    "Step": "base.events",
     "TableError": "quality.files.verification",
     "Verification": "quality.files.verification",
     "apply": "jobs.apply.files",

@@ -49,7 +49,10 @@ def test_the_promised_fields_exist():
     assert len(rows) > 15
     for name, fields in rows:
         kind = getattr(iccgen, name)
-        known = {*dir(kind), *getattr(kind, "__annotations__", ())}
+        known = {
+            *dir(kind),
+            *(field for base in kind.__mro__ for field in inspect.get_annotations(base)),
+        }
         assert set(re.findall(r"`(\w+)", fields)) <= known, name
 
 

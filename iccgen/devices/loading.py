@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeAlias, Unpack
 
 from iccgen.base.errors import InputError
-from iccgen.base.events import Progress, Step, silent
+from iccgen.base.events import Caution, Note, Progress, Step, silent
 from iccgen.base.files import read_named
 from iccgen.base.keywords import given, lists_keywords
 from iccgen.base.options import did_you_mean
@@ -62,6 +62,9 @@ class LoadedDevice:
     update: Update | None = None
     """All three are set if `fit` carries an earlier device to a new chart."""
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "notes", Note.each(self.notes, self.device.name))
+
     @property
     def chart(self) -> Chart | None:
         """The one that the user gave for this device."""
@@ -74,8 +77,9 @@ class LoadedDevice:
         return default_inking(self.fit.chart if self.fit else None, self.profile or self.carrier)
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        return (*(self.fit.warnings if self.fit else ()), *self.more_warnings)
+    def warnings(self) -> tuple[Caution, ...]:
+        of_fit = self.fit.warnings if self.fit else ()
+        return Caution.each((*of_fit, *self.more_warnings), self.device.name)
 
     @property
     def is_input_profile(self) -> bool:

@@ -6,7 +6,7 @@ from typing import Unpack
 from iccgen.bake.inverse_table import InverseTable
 from iccgen.bake.profile import ProfileText, assemble_profile, plan_tables
 from iccgen.base.errors import InputError
-from iccgen.base.events import Progress, Step
+from iccgen.base.events import Caution, Note, Progress, Step
 from iccgen.base.files import IN_MEMORY, check_outputs, write_files
 from iccgen.base.jit import in_threads
 from iccgen.base.keywords import given, lists_keywords
@@ -189,7 +189,13 @@ def build(device: DeviceLike, output: PathLike | None, **keywords: Unpack[BuildK
         found += baked.verification.renamed("cube")
         notes += _cube_notes(loaded)
     diagnosis = diagnose(diagnosed)
-    warnings = origin.warnings + loaded.warnings + diagnosis.warnings
+    warnings = (
+        *origin.warnings,
+        *loaded.warnings,
+        *diagnosis.warnings,
+        *Caution.each(source_gamut.warnings, origin.device.name),
+        *gamut.warnings,
+    )
     write_files(contents)
     result = Result(
         Path(output) if output else None,
@@ -201,8 +207,8 @@ def build(device: DeviceLike, output: PathLike | None, **keywords: Unpack[BuildK
         source_gamut=source_gamut,
         cube=Path(cube) if cube else None,
         cal=Path(cal) if cal else None,
-        notes=origin.notes + loaded.notes + diagnosis.notes + notes,
-        warnings=warnings + source_gamut.warnings + gamut.warnings,
+        notes=Note.each(origin.notes + loaded.notes + diagnosis.notes + notes, loaded.device.name),
+        warnings=Caution.each(warnings, loaded.device.name),
         data=data,
     )
     return reported(result, report, "Build", progress)

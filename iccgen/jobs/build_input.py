@@ -7,7 +7,7 @@ from pathlib import Path
 from iccgen.bake.input_profile import input_profile
 from iccgen.bake.profile import ProfileText
 from iccgen.base.errors import InputError
-from iccgen.base.events import Progress, Step
+from iccgen.base.events import Note, Progress, Step
 from iccgen.base.files import IN_MEMORY, write_files
 from iccgen.base.types import PathLike
 from iccgen.devices.loading import LoadedDevice, open_device
@@ -58,7 +58,7 @@ def build_input(
         recipe,
         written,
         destination=loaded,
-        notes=loaded.notes + _notes(loaded),
+        notes=Note.each(loaded.notes + _notes(loaded), loaded.device.name),
         warnings=loaded.warnings,
         data=data,
     )

@@ -8,6 +8,7 @@ from typing import Unpack
 import numpy as np
 
 from iccgen.base.errors import InputError
+from iccgen.base.events import Caution, Note
 from iccgen.base.files import check_outputs, write_files
 from iccgen.base.keywords import lists_keywords
 from iccgen.base.types import Array, PathLike
@@ -30,8 +31,8 @@ class ChartResult:
     space: str
     device: Array
     ink_limit: float | None = None
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+    warnings: tuple[Caution, ...] = ()
 
     def to_json(self) -> dict[str, object]:
         return {
@@ -98,4 +99,5 @@ def make_chart(target: str, output: PathLike, **keywords: Unpack[PatchSetKeyword
     else:
         text = (patches_to_csv if format == "csv" else patches_to_cgats)(device, target)
     write_files({output: text.encode("ascii")})
-    return ChartResult(os.fspath(output), format, space, device, ink_limit, tuple(notes), warnings)
+    remarks = Note.each(notes, output), Caution.each(warnings, output)
+    return ChartResult(os.fspath(output), format, space, device, ink_limit, *remarks)

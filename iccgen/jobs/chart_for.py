@@ -1,7 +1,7 @@
 """`iccgen chart` for a device that is known already."""
 
 from iccgen.base.errors import InputError
-from iccgen.base.events import Progress, Step
+from iccgen.base.events import Note, Progress, Step
 from iccgen.base.types import Array
 from iccgen.charts.patch_sets.choose import checked_limit, target_space
 from iccgen.color.device_types import device_phrase
@@ -35,7 +35,8 @@ def patches_for(
         is_small = patches is not None and patches <= MOST_FOR_UPDATE
         purpose = "extend" if fit and not is_small else "update"
         aim = "add to its chart" if purpose == "extend" else "show how it has changed"
-        notes.append(f"{device.name}: the patches are chosen to {aim} (`purpose` changes it)")
+        text = f"{device.name}: the patches are chosen to {aim} (`purpose` changes it)"
+        notes.append(Note(text, device.name))
     count = patches or USUAL_PATCHES[purpose]
     limit = device.inking.total_limit if device.inking else None
     progress(Step("choose", "Choosing the patches", device.name))

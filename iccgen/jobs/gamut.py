@@ -7,7 +7,7 @@ from typing import TypeAlias, Unpack
 import numpy as np
 
 from iccgen.base.errors import InputError
-from iccgen.base.events import Progress, silent
+from iccgen.base.events import Caution, Note, Progress, silent
 from iccgen.base.files import check_outputs, write_files
 from iccgen.base.keywords import lists_keywords
 from iccgen.charts.chart import Chart
@@ -60,7 +60,8 @@ def _patches_gamut(chart: Chart, method: str, ink: InkOptions | None) -> NamedGa
     if not chart.is_white.any():
         raise InputError("the chart has no white patch to take colours against", file=chart.name)
     lab = xyz_to_lab(chart.to_relative(chart.xyz, chart.white_xyz))
-    return NamedGamut(Path(chart.name).name, method, colors_gamut(lab, method), chart.notes)
+    notes = Note.each(chart.notes, chart.name)
+    return NamedGamut(Path(chart.name).name, method, colors_gamut(lab, method), notes)
 
 
 def open_gamut(
@@ -75,11 +76,12 @@ def open_gamut(
     """The gamut of a device or image. Methods other than `faces` take a chart's raw patches."""
     head = _head(item)
     if isinstance(item, Image) or (isinstance(item, str | os.PathLike) and is_image(head)):
-        name = Path(item.name if isinstance(item, Image) else item).name
+        file = item.name if isinstance(item, Image) else item
+        name = Path(file).name
         if ink and ink != InkOptions():
             raise InputError("ink limits do not apply to an image", file=name)
         gamut = image_gamut(item, method or FOR_COLORS)
-        return NamedGamut(name, method or FOR_COLORS, gamut, notes=gamut.warnings)
+        return NamedGamut(name, method or FOR_COLORS, gamut, Note.each(gamut.warnings, file))
     method = method or FACES
     if read_method(method)[0].name != FACES:
         if isinstance(item, str | os.PathLike | bytes) and head and not is_profile(head):
@@ -88,7 +90,8 @@ def open_gamut(
             return _patches_gamut(item, method, ink)
     loaded = open_device(item, chart_options, ink=ink, force=force, progress=progress)
     gamut = sampled_gamut(loaded.device, method)
-    return NamedGamut(loaded.title, method, gamut, loaded.notes, loaded.warnings + gamut.warnings)
+    warnings = loaded.warnings + Caution.each(gamut.warnings, loaded.device.name)
+    return NamedGamut(loaded.title, method, gamut, loaded.notes, warnings)
 
 
 @lists_keywords(GamutKeywords, **GAMUT.arguments)

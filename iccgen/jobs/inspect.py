@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, Unpack
 
 from iccgen.base.errors import InputError
+from iccgen.base.events import Caution, Note
 from iccgen.base.files import read_named
 from iccgen.base.keywords import lists_keywords
 from iccgen.base.sampling import unit_lattice
@@ -43,9 +44,9 @@ class Inspection:
     facts: Mapping[str, Any]
     """Values that JSON can hold. `kind` is profile, chart or lut."""
     chart: Chart | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     """What was assumed."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
 
     def to_json(self) -> dict[str, object]:
         return {**self.facts, "notes": list(self.notes), "warnings": list(self.warnings)}
@@ -95,7 +96,7 @@ def _inspect_profile(data: bytes, name: str) -> Inspection:
         facts["paper_lab"] = _rounded(xyz_to_lab(media_white(profile)), 2)
         facts["ink_limit"] = profile_ink_limit(profile)
     facts |= _recipe_facts(lambda: _profile_recipe(profile), warnings) | {"tags": tags}
-    return Inspection(facts, warnings=tuple(warnings))
+    return Inspection(facts, warnings=Caution.each(warnings, name))
 
 
 def _inspect_lut(data: bytes, name: str) -> Inspection:
@@ -112,7 +113,9 @@ def _inspect_lut(data: bytes, name: str) -> Inspection:
         "comments": [line for line in lut.comments if not line.startswith(RECIPE_COMMENT)],
         **_recipe_facts(lambda: recipe_in_comments(lut.comments, name), warnings),
     }
-    return Inspection(facts, notes=lut.notes, warnings=tuple(warnings))
+    return Inspection(
+        facts, notes=Note.each(lut.notes, name), warnings=Caution.each(warnings, name)
+    )
 
 
 def _inspect_chart(chart: Chart, name: str) -> Inspection:
@@ -134,7 +137,7 @@ def _inspect_chart(chart: Chart, name: str) -> Inspection:
     facts |= {"luminance": chart.luminance, "ink_limit": chart.ink_limit}
     if chart.calibration is not None:
         facts["calibration_entries"] = len(chart.calibration)
-    return Inspection(facts, chart, chart.notes)
+    return Inspection(facts, chart, Note.each(chart.notes, name))
 
 
 @lists_keywords(InspectKeywords, **INSPECT.arguments)

@@ -8,7 +8,7 @@ from typing import Unpack
 from iccgen.bake.link_table import link_profile, link_table
 from iccgen.bake.profile import ProfileText
 from iccgen.base.errors import InputError
-from iccgen.base.events import Progress, Step
+from iccgen.base.events import Caution, Note, Progress, Step
 from iccgen.base.files import IN_MEMORY, as_paths, check_outputs, format_for, write_files
 from iccgen.base.keywords import given, lists_keywords
 from iccgen.base.types import PathLike
@@ -83,7 +83,7 @@ def baked_link(
     found += model_checks(inputs["destination"])
     gamuts = link.rendering.destination, link.rendering.source
     result = Result(path, found, recipe, profile, written, link, inputs["destination"], *gamuts)
-    return data, replace(result, warnings=tuple(warnings), data=data)
+    return data, replace(result, warnings=Caution.each(warnings, path), data=data)
 
 
 @lists_keywords(LinkKeywords, **LINK.arguments)
@@ -144,12 +144,11 @@ def link(
     data, result = baked_link(direct, inputs, path, kind, text, images)
     diagnosis = diagnose(inputs["destination"].device)
     write_files({path: data} if path else {})
-    warnings = [text for loaded in inputs.values() for text in loaded.warnings]
-    warnings += [*direct.rendering.source.warnings, *direct.rendering.destination.warnings]
-    notes = tuple(text for loaded in inputs.values() for text in loaded.notes)
-    result = replace(
-        result,
-        notes=notes + diagnosis.notes,
-        warnings=(*warnings, *diagnosis.warnings, *result.warnings),
-    )
+    warnings = [warning for loaded in inputs.values() for warning in loaded.warnings]
+    for gamut in (direct.rendering.source, direct.rendering.destination):
+        warnings += Caution.each(gamut.warnings, gamut.device.name if gamut.device else None)
+    name = inputs["destination"].device.name
+    warnings += Caution.each(diagnosis.warnings, name) + result.warnings
+    notes = [note for loaded in inputs.values() for note in loaded.notes] + list(diagnosis.notes)
+    result = replace(result, notes=Note.each(notes, name), warnings=tuple(warnings))
     return reported(result, report, "Build", progress)

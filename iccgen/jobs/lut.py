@@ -11,7 +11,7 @@ import numpy as np
 from iccgen.bake.link_table import table_as_profile
 from iccgen.bake.profile import ProfileText
 from iccgen.base.errors import InputError
-from iccgen.base.events import Step
+from iccgen.base.events import Caution, Note, Step
 from iccgen.base.files import as_files, check_outputs, format_for, name_of, write_files
 from iccgen.base.keywords import lists_keywords
 from iccgen.base.types import Array, FileLike, PathLike
@@ -105,12 +105,13 @@ def _measured_inverse(result: LutResult, forward: Pipeline, inverse: Pipeline) -
         f"only {recovered:.0%} of the inputs come back within one 8-bit code: the LUT clips the "
         "others, or brings them closer together than the inverse's `grid` can tell apart"
     )
+    warnings = [merges] if recovered < _LEAST_RECOVERED else []
     return replace(
         result,
         error=SignalError.of(forms.differences(forward(found), outputs)),
         true_share=round(float(is_true(forward(inverse(colours)), colours).mean()), 4),
         recovered_share=round(recovered, 4),
-        warnings=result.warnings + (merges,) * (recovered < _LEAST_RECOVERED),
+        warnings=result.warnings + Caution.each(warnings, result.path),
     )
 
 
@@ -142,20 +143,25 @@ def make_lut(
         lut = replace(lut, title=keywords["description"])
     data = _encoded(lut, kind, names, keywords["icc_version"])
     written, probes = simplified(open_lut(data).pipeline), _probes(wanted, kind)
-    notes = [f"{n}: {note}" for part, n in zip(parts, names, strict=True) for note in part.notes]
+    notes: list[str] = [
+        Note(f"{name}: {note}", name_of(file))
+        for file, name, part in zip(files, names, parts, strict=True)
+        for note in part.notes
+    ]
     if Front.of(table).shaper is not None and isinstance(table.stages[-1], Grid):
         notes.append("a 1D shaper comes before the 3D table (`no_shaper` leaves it out)")
+    warnings = [
+        *_seam_warnings(parts, names),
+        *_range_warnings(wanted, table, kind),
+        *format_warnings(lut, kind),
+    ]
     result = LutResult(
         Path(output) if output else None,
         kind,
         describe_pipeline(written),
         SignalError.of(forms.differences(written(probes), wanted(probes))),
-        notes=tuple(notes),
-        warnings=(
-            *_seam_warnings(parts, names),
-            *_range_warnings(wanted, table, kind),
-            *format_warnings(lut, kind),
-        ),
+        notes=Note.each(notes, output),
+        warnings=Caution.each(warnings, output),
         data=data,
     )
     result = _measured_inverse(result, chain, written) if invert else result

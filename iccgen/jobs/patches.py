@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from iccgen.base.errors import InputError
-from iccgen.base.events import Step
+from iccgen.base.events import Caution, Note, Step
 from iccgen.base.files import check_outputs, format_for, write_files
 from iccgen.base.keywords import lists_keywords
 from iccgen.base.scales import check_unit_scale
@@ -95,4 +95,5 @@ def read_patches(
         )
     write_files(contents)
     path = Path(output) if output else None
-    return PatchesResult(path, chart, found.corners, remarks + found.notes, found.warnings)
+    notes, warnings = Note.each(remarks + found.notes, file), Caution.each(found.warnings, file)
+    return PatchesResult(path, chart, found.corners, notes, warnings)

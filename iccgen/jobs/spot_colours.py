@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from iccgen.base.errors import InputError
+from iccgen.base.events import Note
 from iccgen.base.files import read_named
 from iccgen.base.scales import check_lab_scale
 from iccgen.base.text import decode_text
@@ -42,7 +43,7 @@ class SpotColours:
     predicted_lab: Array
     delta_e: Array
     in_gamut: Array
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     def to_csv(self) -> str:
         channels = COLOUR_SPACES[self.space].channel_names
@@ -117,7 +118,7 @@ def _matched(profile: Profile, names: tuple[str, ...], lab: Array, intent: Inten
     relative = xyz_to_lab(lab_to_xyz(lab) * D50 / media_white(profile)) if is_absolute else lab
     inside = delta_e_2000(relative, device_gamut(device).clip(relative)) < _IN_GAMUT
     note = "Lab is taken as relative to the paper; for Lab as measured, give `intent='absolute'`"
-    notes = () if is_absolute or device.traits.emits_light else (note,)
+    notes = () if is_absolute or device.traits.emits_light else (Note(note, profile.name),)
     return SpotColours(
         names, lab, device.space, values, predicted, delta_e_2000(lab, predicted), inside, notes
     )

@@ -7,7 +7,7 @@ from typing import Unpack
 
 from iccgen.bake.profile import plan_tables
 from iccgen.base.errors import InputError
-from iccgen.base.events import Progress, Step
+from iccgen.base.events import Caution, Note, Progress, Step
 from iccgen.base.files import as_paths, check_outputs, read_named
 from iccgen.base.keywords import lists_keywords
 from iccgen.base.limits import MAX_GRID_NODES
@@ -59,7 +59,7 @@ class _Inputs:
     progress: Progress
     profile: Profile | None = None
     recipe: Recipe | None = None
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
 
     @staticmethod
     def _same_input_in(item: DeviceLike, reference: Reference) -> LoadedDevice | None:
@@ -99,14 +99,11 @@ class _Inputs:
         )
         found = reference_to(loaded)
         if (found.digest or found.name) != (reference.digest or reference.name):
-            self.warnings.append(
-                f"{loaded.device.name} is not the {role} in the recipe ({reference.name})"
-            )
-        return (
-            with_inking(loaded, reference.inking)
-            if loaded.device.colour_space.has_black_ink
-            else loaded
-        )
+            text = f"{loaded.device.name} is not the {role} in the recipe ({reference.name})"
+            self.warnings.append(Caution(text, loaded.device.name))
+        if loaded.device.colour_space.has_black_ink:
+            return with_inking(loaded, reference.inking)
+        return loaded
 
 
 def _verify_foreign_profile(inputs: _Inputs, profile: Profile) -> Result:
@@ -127,7 +124,7 @@ def _verify_foreign_profile(inputs: _Inputs, profile: Profile) -> Result:
         destination=loaded,
         gamut=device_gamut(loaded.device),
         source_gamut=device_gamut(source.device),
-        notes=tuple(notes),
+        notes=Note.each(notes, inputs.name),
     )
 
 
@@ -167,8 +164,9 @@ def _verify_link(
     recipe, profile = inputs.recipe, inputs.profile
     if profile and not recipe and not (inputs.given["source"] or inputs.given["destination"]):
         found = tuple(unknown_link_checks(table, profile.space, profile.pcs))
-        note = "the link has no iccgen recipe; `source` and `destination` allow a full comparison"
-        return Result(inputs.path, Verification(checks=found), None, profile, table, notes=(note,))
+        text = "the link has no iccgen recipe; `source` and `destination` allow a full comparison"
+        notes = (Note(text, inputs.name),)
+        return Result(inputs.path, Verification(checks=found), None, profile, table, notes=notes)
     settings = recipe.settings if recipe else LinkSettings()
     if not isinstance(settings, LinkSettings):
         raise InputError("is that of a profile, not a link", file=inputs.name, place="recipe")
@@ -189,15 +187,12 @@ def _verify_link(
     verification = verify_link(name, table, link, FULL_SAMPLES, nodes) + model_checks(destination)
     if recipe and not recipe.is_current:
         verification = of_another_release(verification, name)
-    notes = (
-        ()
-        if recipe
-        else (f"the file has no iccgen recipe, so it is held to the mapping {settings.mapping}",)
-    )
     gamuts = link.rendering.destination, link.rendering.source
-    return Result(
-        inputs.path, verification, recipe, profile, table, link, destination, *gamuts, notes=notes
-    )
+    result = Result(inputs.path, verification, recipe, profile, table, link, destination, *gamuts)
+    if recipe:
+        return result
+    text = f"the file has no iccgen recipe, so it is held to the mapping {settings.mapping}"
+    return replace(result, notes=(Note(text, inputs.name),))
 
 
 @lists_keywords(VerifyKeywords, **VERIFY.arguments)
@@ -263,9 +258,10 @@ def _completed(result: Result, extra: list[Check], inputs: _Inputs) -> Result:
     verification = result.verification + Verification(checks=tuple(extra))
     notes = result.notes
     if result.recipe and verification.skipped:
-        notes += (
+        text = (
             f"iccgen {result.recipe.software} wrote this file, and its mapping was not this "
             "release's. The tables' distances from today's are for information, and these checks "
-            f"do not apply: {', '.join(verification.skipped)}",
+            f"do not apply: {', '.join(verification.skipped)}"
         )
+        notes += (Note(text, inputs.name),)
     return replace(result, verification=verification, notes=notes, warnings=tuple(inputs.warnings))

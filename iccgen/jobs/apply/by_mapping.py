@@ -8,7 +8,7 @@ from functools import cache
 from iccgen.bake.input_profile import input_profile
 from iccgen.bake.link_table import link_table
 from iccgen.bake.profile import ProfileText, assemble_profile, plan_tables
-from iccgen.base.events import Progress, Step
+from iccgen.base.events import Caution, Progress, Step
 from iccgen.base.files import read_named
 from iccgen.color.spaces import STANDARD_SPACES
 from iccgen.devices.loading import LoadedDevice, load_profile, open_device, with_inking
@@ -68,7 +68,8 @@ def conversion_table(
         settings = replace(settings, grid=settings.grid or _RGB_GRID, shaper=bool(linear))
     progress(Step("map", "Computing the gamuts and the mapping", destination.device.name))
     link = Link(source, destination, settings, image=gamut)
-    return link_table(link, curves_allowed=True), link.rendering.destination.warnings
+    warnings = Caution.each(link.rendering.destination.warnings, destination.device.name)
+    return link_table(link, curves_allowed=True), warnings
 
 
 def image_source(image: Image) -> LoadedDevice:

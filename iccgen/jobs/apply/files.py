@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Unpack
 
 from iccgen.base.errors import InputError
-from iccgen.base.events import Step
+from iccgen.base.events import Caution, Note, Step
 from iccgen.base.files import as_files, as_paths, check_outputs, check_writable
 from iccgen.base.keywords import lists_keywords
 from iccgen.base.types import PathLike
@@ -34,9 +34,9 @@ class Applied:
     """The images that were written."""
 
     files: dict[Path, ImageInfo]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     """What was assumed."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
 
     def to_json(self) -> dict[str, object]:
         facts = ("width", "height", "space", "bits", "has_alpha")
@@ -109,7 +109,8 @@ def _convert(image: Image, target: Path, way: Way, keywords: ApplyKeywords) -> A
         )
     if not bits and usual < image.info.bits:
         warnings.append(f"{target}: a JPEG keeps 8 of the image's 16 bits")
-    return Applied({target: info}, conversion.notes, (*conversion.warnings, *warnings))
+    cautions = Caution.each(conversion.warnings, image.name) + Caution.each(warnings, target)
+    return Applied({target: info}, Note.each(conversion.notes, image.name), cautions)
 
 
 @lists_keywords(ApplyKeywords, **APPLY.arguments)
@@ -159,7 +160,7 @@ def apply(
 
     names = (Path(path).stem + usual_suffix(path, way.space) for path in paths)
     targets = [Path(output, name) for name in names] if to_folder else [Path(output)]
-    results = [Applied({}, tuple(request.notes), tuple(request.warnings))]
+    results = [Applied({}, Note.each(request.notes), Caution.each(request.warnings))]
     with _made(Path(output)) if to_folder else nullcontext():
         check_outputs(targets, inputs)
         for number, (path, target) in enumerate(zip(paths, targets, strict=True), 1):

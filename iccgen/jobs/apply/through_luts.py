@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from iccgen.base.errors import InputError
+from iccgen.base.events import Note
 from iccgen.base.files import name_of
 from iccgen.base.types import FileLike
 from iccgen.color.spaces import STANDARD_SPACES
@@ -103,7 +104,9 @@ class ThroughLuts:
                 notes.append("its colour space is kept; if the LUT changes that, use `embed`")
             else:
                 notes.append("its colour space no longer applies and is dropped; `embed` adds one")
-        own = [f"{step.name}: {note}" for step in self._steps for note in step.notes]
+        own = [
+            Note(f"{step.name}: {note}", step.name) for step in self._steps for note in step.notes
+        ]
         return Conversion(
             self.pipeline,
             profile,

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from iccgen.base.events import Caution, Note
 from iccgen.base.types import Array
 from iccgen.quality.files.limits import LUT_MEAN
 from iccgen.quality.verdict import Judged, Verdict
@@ -40,8 +41,8 @@ class LutResult(Judged):
     """Of an inverse: the share of all colours for which it finds an input."""
     recovered_share: float | None = None
     """And the share of the inputs that it brings back."""
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+    warnings: tuple[Caution, ...] = ()
     data: bytes = field(default=b"", repr=False)
 
     @property

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
+from iccgen.base.events import Caution, Note
 from iccgen.base.lazy import locked_cached_property
 from iccgen.color.statistics import Statistics
 from iccgen.devices.loading import LoadedDevice
@@ -37,9 +38,9 @@ class Result(Judged):
     """The destination's; for a soft proof, the printer's."""
     source_gamut: Gamut | None = None
     cube: Path | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     """What was assumed."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
     cal: Path | None = None
     data: bytes = field(default=b"", repr=False)
     """The bytes of the profile, link or LUT."""

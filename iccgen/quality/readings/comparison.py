@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from iccgen.base.errors import InputError
+from iccgen.base.events import Caution, Note
 from iccgen.charts.chart import Chart
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
 from iccgen.devices.loading import condition_warnings
@@ -77,6 +78,6 @@ def compare(
         tuple(replace(f, limit=limits.get(f.name)) for f in (*figures, *pairs.overall())),
         curves,
         white,
-        notes=tuple(notes),
-        warnings=condition_warnings(chart, aims.name, aims.condition),
+        notes=Note.each(notes, chart.name),
+        warnings=Caution.each(condition_warnings(chart, aims.name, aims.condition), chart.name),
     )

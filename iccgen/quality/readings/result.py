@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 
 import numpy as np
 
+from iccgen.base.events import Caution, Note
 from iccgen.base.lazy import locked_cached_property
 from iccgen.base.types import Array
 from iccgen.charts.chart import Chart
@@ -98,8 +99,8 @@ class CheckResult(Judged):
     """Of a display: cct, luminance, x, y, black and contrast, and each again as `aim_...`."""
     others: tuple["CheckResult", ...] = ()
     """The same readings against further references."""
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+    warnings: tuple[Caution, ...] = ()
 
     @locked_cached_property
     def errors(self) -> Array:
