@@ -1,12 +1,17 @@
 """Verified ICC v4 profiles and LUTs from measurement charts or existing profiles.
 
 The names here are the public API. Each is imported on first use, so `import iccgen` is instant.
+The imports below are the one list of them: type checkers follow it, and `_homes` reads it.
 """
 
+import functools
 import importlib
 from typing import TYPE_CHECKING
 
-from iccgen.base.version import VERSION as __version__
+from iccgen.base import version as _version
+
+__version__ = _version.VERSION
+__all__: list[str]  # given by __getattr__
 
 if TYPE_CHECKING:
     from iccgen.base.errors import InputError as InputError
@@ -73,81 +78,28 @@ if TYPE_CHECKING:
     from iccgen.report.pages import write_verify_report as write_verify_report
     from iccgen.targets.result import PatchesResult as PatchesResult
 
-_HOMES = {
-    "Applied": "jobs.apply.files",
-    "Caution": "base.events",
-    "Chart": "charts.chart",
-    "ChartOptions": "charts.options",
-    "ChartResult": "jobs.chart",
-    "Check": "quality.check",
-    "CheckResult": "quality.readings.result",
-    "Comparison": "gamut.compare",
-    "Criterion": "quality.readings.result",
-    "Device": "devices.device",
-    "DisplayFacts": "gamut.display_facts",
-    "Fit": "devices.fit.fitting",
-    "Gamut": "gamut.mesh",
-    "GamutResult": "gamut.result",
-    "ImageInfo": "images.image",
-    "InkOptions": "devices.inks.settings",
-    "InputError": "base.errors",
-    "Inspection": "jobs.inspect",
-    "LinkSettings": "direct.settings",
-    "LoadedDevice": "devices.loading",
-    "LutFile": "luts.lut",
-    "LutResult": "quality.files.lut_result",
-    "Mapping": "mapping.base",
-    "NamedGamut": "gamut.result",
-    "Note": "base.events",
-    "Outline": "gamut.result",
-    "PackedEvaluator": "pipeline.packed",
-    "PatchesResult": "targets.result",
-    "Pipeline": "pipeline.pipeline",
-    "Recipe": "direct.recipe",
-    "Result": "quality.files.result",
-    "SignalError": "quality.files.lut_result",
-    "SpotColours": "jobs.spot_colours",
-    "Statistics": "color.statistics",
-    "Step": "base.events",
-    "TableError": "quality.files.verification",
-    "Verification": "quality.files.verification",
-    "apply": "jobs.apply.files",
-    "build": "jobs.build",
-    "chart_from_arrays": "charts.arrays",
-    "check": "jobs.check",
-    "convert": "jobs.apply.arrays",
-    "delta_e_2000": "color.difference",
-    "device_gamut": "gamut.device",
-    "image_gamut": "gamut.image",
-    "inspect": "jobs.inspect",
-    "link": "jobs.link",
-    "lookup": "jobs.lookup",
-    "make_chart": "jobs.chart",
-    "make_lut": "jobs.lut",
-    "make_mapping": "mapping.methods",
-    "measure_gamut": "jobs.gamut",
-    "open_device": "devices.loading",
-    "open_mapping": "jobs.gamut",
-    "parse_lut": "luts.formats.files",
-    "patch_set": "charts.patch_sets.choose",
-    "read_chart": "charts.read",
-    "read_patches": "jobs.patches",
-    "spot_colours": "jobs.spot_colours",
-    "verify_file": "jobs.verify",
-    "write_build_report": "report.pages",
-    "write_gamut_report": "report.pages",
-    "write_verify_report": "report.pages",
-}
-__all__ = ["__version__", *_HOMES]
+
+@functools.cache
+def _homes() -> dict[str, str]:
+    """The module of each public name."""
+    import ast
+    import pkgutil
+
+    source = ast.parse(pkgutil.get_data(__name__, "__init__.py") or b"")
+    for_checkers = next(node for node in source.body if isinstance(node, ast.If))
+    imports = (node for node in for_checkers.body if isinstance(node, ast.ImportFrom))
+    return {name.name: str(node.module) for node in imports for name in node.names}
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return ["__version__", *sorted(_homes())]
 
 
 if not TYPE_CHECKING:  # or type checkers would accept any name
 
     def __getattr__(name: str) -> object:
-        if name not in _HOMES:
+        if name == "__all__":
+            return __dir__()
+        if name not in _homes():
             raise AttributeError(f"module 'iccgen' has no attribute {name!r}")
-        return getattr(importlib.import_module(f"iccgen.{_HOMES[name]}"), name)
+        return getattr(importlib.import_module(_homes()[name]), name)

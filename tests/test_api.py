@@ -5,6 +5,8 @@ import dataclasses
 import inspect
 import io
 import re
+import subprocess
+import sys
 import typing
 
 import imagecodecs
@@ -41,6 +43,17 @@ def test_help_explains_every_parameter_and_what_is_returned_is_exported(function
     for kind in (returned, *typing.get_args(returned)):
         if inspect.isclass(kind) and kind.__module__.startswith("iccgen"):
             assert getattr(iccgen, kind.__name__) is kind
+
+
+def test_names_are_listed_without_importing_them_and_a_star_import_gives_all():
+    script = "import sys, iccgen; print('build' in dir(iccgen), 'numpy' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT).split() == [
+        b"True",
+        b"False",
+    ]
+    exec("from iccgen import *", names := {})
+    assert names.keys() - {"__builtins__"} == set(iccgen.__all__) > {"build", "__version__"}
+    assert not hasattr(iccgen, "biuld")
 
 
 def test_the_promised_fields_exist():
