@@ -39,7 +39,8 @@ def number(default: float | None, low: float, high: float, whole: bool = False) 
             raise ValueError(text)
         return int(value) if whole else value
 
-    return Option(default, f"a {'whole ' * whole}number from {low:g} to {high:g}", parse)
+    noun = "a whole number" if whole else "a number"
+    return Option(default, f"{noun} from {low:g} to {high:g}", parse)
 
 
 def choice(*names: str) -> Option:

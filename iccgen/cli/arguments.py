@@ -84,7 +84,8 @@ def _argparse_settings(option: Parameter) -> dict[str, Any]:
         "default": [] if option.default == () else option.default,
     }
     if not option.flags:
-        return settings | {"nargs": "+" if option.many else None if option.required else "?"}
+        of_one = None if option.required else "?"
+        return settings | {"nargs": "+" if option.many else of_one}
     settings["required"] = option.required
     if option.many:
         settings["action"] = "append"

@@ -75,7 +75,8 @@ def show_facts(facts: Mapping[str, str]) -> None:
 
 def show_verdict(text: str, verdict: str) -> None:
     """The last line. On a terminal it stands apart, with or without colour."""
-    write("\n" * sys.stdout.isatty())
+    if sys.stdout.isatty():
+        write("\n")
     show(text, style=f"bold {VERDICT_COLOURS[verdict]}")
 
 

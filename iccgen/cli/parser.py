@@ -2,6 +2,7 @@
 
 import argparse
 import glob
+import itertools
 import os
 import re
 import sys
@@ -93,7 +94,7 @@ class Parser(argparse.ArgumentParser):
 
     def _check_flags(self, words: list[str]) -> None:
         """First, since a mistyped flag would else be reported as a missing one."""
-        for word in words[: words.index("--")] if "--" in words else words:
+        for word in itertools.takewhile(lambda word: word != "--", words):
             flag = word.partition("=")[0]
             is_long = re.fullmatch(r"--\S+", flag) or f"-{flag}" in self.parameters
             if is_long and flag not in self.parameters:

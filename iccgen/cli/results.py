@@ -52,7 +52,9 @@ def _show_summary(result: "Result") -> int:
     failures = symptoms(check for check in result.verification.checks if not check.passed)
     flaws, facts = symptoms(result.verification.flaws), device_facts(result)
     label, found = ("FAILED", failures) if failures else ("Flaw", flaws)
-    step = next_step(result) + " --verbose shows more faults." * (len(found) > _MOST_SYMPTOMS)
+    step = next_step(result)
+    if len(found) > _MOST_SYMPTOMS:
+        step += " --verbose shows more faults."
     vital = [*notes, *result.warnings, *found[:_MOST_SYMPTOMS], step, "verdict"]
     for spare in ("Paper", "Black", "Gamut", "White", "Error"):
         # What a failed file claims of its device is in doubt.
@@ -65,11 +67,17 @@ def _show_summary(result: "Result") -> int:
     return len(flaws)
 
 
+def show_verification(what: str, verdict: str, flaws: str) -> None:
+    words = {"good": "passed", "usable": f"passed, usable with {flaws}", "failed": "FAILED"}
+    console.show_verdict(f"{what}: verification {words[verdict]}.", verdict)
+
+
 def present(result: "Result", arguments: argparse.Namespace, *, written: bool) -> int:
     """Show a result, write its report if one is wanted, and return the exit code."""
     from iccgen.jobs.reporting import reported
 
-    result, activity = _with_flags(result), "Build" if written else "Verification"
+    result = _with_flags(result)
+    activity = "Build" if written else "Verification"
     reported(result, arguments.report, activity, console.progress)
     if arguments.json or arguments.verbose:
         console.remarks(result)
@@ -79,11 +87,6 @@ def present(result: "Result", arguments: argparse.Namespace, *, written: bool) -
     flaws = _show_details(result, written) if arguments.verbose else _show_summary(result)
     *others, last = (str(path) for path in (result.path, result.cube, result.cal) if path)
     files = f"{', '.join(others)} and {last}" if others else last
-    verdict = {
-        "good": "passed",
-        "usable": f"passed, usable with {flaws} flaw{'s' * (flaws > 1)}",
-        "failed": "FAILED",
-    }[result.verdict]
-    text = f"{'Wrote ' * written}{files}: verification {verdict}."
-    console.show_verdict(text, result.verdict)
+    count = f"{flaws} flaws" if flaws > 1 else "1 flaw"
+    show_verification(f"Wrote {files}" if written else files, result.verdict, count)
     return 0 if result.passed else 1

@@ -22,7 +22,8 @@ def has_names(data: bytes) -> bool:
     """Whether it starts with a name or a header, and not with numbers alone."""
     lines = (line.partition(b"#")[0] for line in data.removeprefix(b"\xef\xbb\xbf").splitlines())
     first = next((line for line in lines if line.strip()), b"")
-    return bool(re.search(rb"(?i)[^-+\d\s.,;e]", re.sub(rb"(?i)\b(nan|inf)\b", b"", first)))
+    finite = re.sub(rb"(?i)\b(nan|inf)\b", b"", first)
+    return bool(re.search(rb"(?i)[^-+\d\s.,;e]", finite))
 
 
 def read_rows(channels: int, data: bytes | None = None) -> Array:

@@ -33,7 +33,8 @@ class Diagnosis:
 
 def _still_until(lab: Array) -> float:
     """The share of a ramp that passes before it leaves its first colour for good."""
-    return float(_LEVELS[np.flatnonzero(np.linalg.norm(lab - lab[0], axis=1) < _UNSEEN)[-1]])
+    is_unchanged = np.linalg.norm(lab - lab[0], axis=1) < _UNSEEN
+    return float(_LEVELS[is_unchanged][-1])
 
 
 def _listed(parts: list[str]) -> str:
@@ -50,9 +51,9 @@ def _display_warnings(display: Device) -> Iterator[str]:
             f"The display clips: {_listed(parts)}. Lower the contrast, turn off any colour "
             "enhancement, and measure again."
         )
-    if (
-        floor := _still_until(display.to_relative_lab(np.outer(_LEVELS, np.ones(3))))
-    ) > _LOWEST_CRUSH:
+    greys = display.to_relative_lab(np.outer(_LEVELS, np.ones(3)))
+    floor = _still_until(greys)
+    if floor > _LOWEST_CRUSH:
         yield (
             f"The display crushes shadows: greys up to {floor:.0%} all show as black. Raise the "
             "brightness (black level), or set it to the full signal range, and measure again."
@@ -60,10 +61,11 @@ def _display_warnings(display: Device) -> Iterator[str]:
 
 
 def _display_notes(display: Device) -> Iterator[str]:
-    black, *primaries = lab_to_xyz(display.to_relative_lab(np.vstack([np.zeros(3), np.eye(3)])))[
-        :, 1
-    ]
-    if (boost := (1 - black) / max(sum(primaries) - 3 * black, 1e-3) - 1) > _WHITE_BOOST:
+    corners = display.to_relative_lab(np.vstack([np.zeros(3), np.eye(3)]))
+    black, *primaries = lab_to_xyz(corners)[:, 1]
+    added = max(sum(primaries) - 3 * black, 1e-3)
+    boost = (1 - black) / added - 1
+    if boost > _WHITE_BOOST:
         yield (
             f"white is {boost:.0%} brighter than red, green and blue together, so bright colours "
             "cannot be vivid. If the display has a white boost, turn it down"
@@ -91,7 +93,8 @@ def _printer_notes(printer: Device) -> Iterator[str]:
 
 def _unresponsive_notes(device: Device) -> Iterator[str]:
     table = device.sampled.table[::4, ::4, ::4].astype(float)
-    if (share := (weakest_response(table) < _NO_RESPONSE).mean()) > _MOST_UNRESPONSIVE:
+    share = (weakest_response(table) < _NO_RESPONSE).mean()
+    if share > _MOST_UNRESPONSIVE:
         yield (
             f"over {share:.0%} of its range, some change of values leaves the colour as it is or "
             "turns it back. The profile keeps out of those parts. Turn off any colour adjustment "

@@ -10,25 +10,19 @@ from iccgen.icc.shaper import SHAPER_TAGS
 from iccgen.icc.transform import table_tag
 
 
-def essentials(loaded: LoadedDevice, more_tags: tuple[str, ...] = ()) -> bytes:
+def defining_data(loaded: LoadedDevice, more_tags: tuple[str, ...] = ()) -> bytes:
     """All that the device depends on: a chart's values, or a profile's forward tags as JSON."""
     if loaded.chart:
         return chart_to_cgats(loaded.chart, with_context=False).encode("ascii")
     if (profile := loaded.profile) is None:
         return b""
     table = table_tag(profile)
-    needed = (
-        "wtpt",
-        "chad",
-        "vcgt",
-        *more_tags,
-        *([table] if table else SHAPER_TAGS[profile.space]),
-    )
+    forward_tags = [table] if table else SHAPER_TAGS[profile.space]
+    needed = ("wtpt", "chad", "vcgt", *more_tags, *forward_tags)
+    tags = {tag: profile.tags[tag] for tag in needed if tag in profile.tags}
     header = [profile.version, profile.device_class, profile.space, profile.pcs]
-    sizes = {tag: len(profile.tags[tag]) for tag in needed if tag in profile.tags}
-    return b"".join(
-        [json.dumps([header, sizes]).encode(), b"\n", *map(profile.tags.__getitem__, sizes)]
-    )
+    sizes = {tag: len(data) for tag, data in tags.items()}
+    return json.dumps([header, sizes]).encode() + b"\n" + b"".join(tags.values())
 
 
 def restored_profile(data: bytes, name: str) -> Profile:
@@ -36,10 +30,11 @@ def restored_profile(data: bytes, name: str) -> Profile:
     (version, device_class, space, pcs), sizes = json.loads(head)
     tags, start = {}, 0
     for tag, size in sizes.items():
-        tags[tag], start = body[start : start + size], start + size
+        tags[tag] = body[start : start + size]
+        start += size
     return Profile(tuple(version), device_class, space, pcs, tags, name=name)
 
 
 def identity(loaded: LoadedDevice) -> str:
-    """A standard space's name, or else the SHA-256 of the essentials."""
-    return loaded.standard or hashlib.sha256(essentials(loaded)).hexdigest()
+    """A standard space's name, or else the SHA-256 of its defining data."""
+    return loaded.standard or hashlib.sha256(defining_data(loaded)).hexdigest()

@@ -250,7 +250,8 @@ def with_inking(loaded: LoadedDevice, ink: InkOptions | Inking | None) -> Loaded
             )
         return loaded
     if isinstance(ink, InkOptions):
-        (defaults, origin), name = loaded.ink_defaults, loaded.device.name
+        defaults, origin = loaded.ink_defaults
+        name = loaded.device.name
         if ink.total_limit is None:
             limit = f"ink limit {defaults.total_limit:g}%"
             notes += (f"{name}: {limit}, {origin} (`ink_limit` changes it)",)

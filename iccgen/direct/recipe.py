@@ -33,6 +33,10 @@ class Reference:
     model: str = "auto"
     inking: Inking | None = None
 
+    @property
+    def identity(self) -> str:
+        return self.digest or self.name
+
 
 @dataclass(frozen=True)
 class Recipe:

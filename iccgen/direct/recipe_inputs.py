@@ -11,7 +11,7 @@ from iccgen.base.limits import MAX_UNZIPPED_BYTES
 from iccgen.charts.formats.write import chart_to_cgats
 from iccgen.charts.read import parse_chart
 from iccgen.color.spaces import STANDARD_SPACES
-from iccgen.devices.identity import essentials, identity, restored_profile
+from iccgen.devices.identity import defining_data, identity, restored_profile
 from iccgen.devices.loading import (
     LoadedDevice,
     load_chart,
@@ -44,9 +44,9 @@ def describes(profile: Profile, reference: Reference) -> bool:
     if identity(load_profile(profile, profile.name)) == reference.digest:
         return True
     note = read_note(profile, RECIPE_NOTE)
-    return bool(
-        note and parse_recipe(note, profile.name).inputs["destination"].digest == reference.digest
-    )
+    if not note:
+        return False
+    return parse_recipe(note, profile.name).inputs["destination"].digest == reference.digest
 
 
 def with_recipe(profile: Profile, recipe: Recipe, inputs: Mapping[str, LoadedDevice]) -> Profile:
@@ -58,8 +58,10 @@ def with_recipe(profile: Profile, recipe: Recipe, inputs: Mapping[str, LoadedDev
         if loaded.fit and described and not (loaded.correction or loaded.update):
             profile = profile.with_tags({"targ": encode_text(chart_to_cgats(loaded.fit.chart))})
         elif not loaded.standard:
-            content = essentials(loaded, ("lumi",))  # calibration needs it; no colour does
-            content = chart_to_cgats(loaded.chart).encode() if loaded.chart else content
+            if loaded.chart:
+                content = chart_to_cgats(loaded.chart).encode()
+            else:
+                content = defining_data(loaded, ("lumi",))  # calibration needs it; no colour does
             packed = base64.b64encode(zlib.compress(content)).decode("ascii")
             profile = with_note(profile, role, packed)
     checksums = {tag: zlib.crc32(profile.tags[tag]) for tag in TABLE_TAGS if tag in profile.tags}

@@ -59,7 +59,8 @@ def _bake(
     tables = plan_tables(destination, gamuts[0], gamuts[1], settings)
     progress(Step("bake", "Baking the tables", destination.device.name))
     inputs = {"source": source, "destination": destination}
-    inputs |= {"earlier": destination.earlier} if destination.earlier else {}
+    if destination.earlier:
+        inputs["earlier"] = destination.earlier
     recipe = Recipe(settings, {role: reference_to(item) for role, item in inputs.items()})
     profile = with_recipe(assemble_profile(destination, tables, settings, text), recipe, inputs)
     return profile_bytes(profile), recipe, tables, gamuts
@@ -104,11 +105,12 @@ def _cube_notes(loaded: LoadedDevice) -> tuple[str, ...]:
 
 
 def _check_names(output: PathLike | None, cube: PathLike | None) -> None:
-    if (kind := Path(output or "").suffix.lower()[1:]) in LUT_FORMATS:
+    kind, cube_kind = (Path(name or "").suffix.lower()[1:] for name in (output, cube))
+    if kind in LUT_FORMATS:
         lut = "name the LUT with `cube`" if kind == "cube" else "make a link for such a LUT"
         cure = f"End the profile's name in .icc, and {lut}."
         raise InputError("names a LUT, but a build writes a profile", file=output, cure=cure)
-    if Path(cube or "").suffix.lower()[1:] in {*LUT_FORMATS, "icc", "icm"} - {"cube"}:
+    if cube_kind != "cube" and cube_kind in (*LUT_FORMATS, "icc", "icm"):
         cure = "End the name in .cube, or make a link for other formats."
         raise InputError("writes a .cube only", file=cube, parameter="cube", cure=cure)
 
@@ -165,17 +167,21 @@ def build(device: DeviceLike, output: PathLike | None, **keywords: Unpack[BuildK
             parameter="cube",
             cure="For a soft proof, link to a display and give this device as `proof`.",
         )
-    diagnosed, loaded = loaded.device, calibrated(loaded, settings)
+    as_measured = loaded.device
+    loaded = calibrated(loaded, settings)
     contents: dict[PathLike, bytes] = {cal: _cal_file(loaded, settings)} if cal else {}
     data, recipe, tables, (source_gamut, gamut) = _bake(loaded, origin, settings, text, progress)
 
     progress(Step("verify", "Verifying", output))
     name = str(output or IN_MEMORY)
     written = parse_profile(data, name)
-    contents |= {output: data} if output else {}
-    found, notes = _verify(written, loaded, tables, settings), matrix_notes(written, loaded)
+    if output:
+        contents[output] = data
+    found = _verify(written, loaded, tables, settings)
+    notes = matrix_notes(written, loaded)
     if cube:
-        shown, rendering = loaded, tables["B2A0"].direct.rendering if tables else None
+        shown = loaded
+        rendering = tables["B2A0"].direct.rendering if tables else None
         if loaded.correction or loaded.update:  # only the profile can stand for that later
             shown, rendering = load_profile(written, name), None
         link = Link(
@@ -188,7 +194,7 @@ def build(device: DeviceLike, output: PathLike | None, **keywords: Unpack[BuildK
         contents[cube], baked = baked_link(link, inputs, Path(cube), "cube", text)
         found += baked.verification.renamed("cube")
         notes += _cube_notes(loaded)
-    diagnosis = diagnose(diagnosed)
+    diagnosis = diagnose(as_measured)
     warnings = (
         *origin.warnings,
         *loaded.warnings,

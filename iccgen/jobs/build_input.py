@@ -39,11 +39,13 @@ def build_input(
 ) -> Result:
     """`others` tells which further parameters of `build` were given. None applies here."""
     usual = asdict(ProfileSettings())
-    changed = {k: v != usual[k] for k, v in asdict(settings).items() if k not in _APPLY}
-    for parameter in (name for name, is_given in (changed | dict(others)).items() if is_given):
+    changed = [name for name, value in asdict(settings).items() if value != usual[name]]
+    refused = [name for name in changed if name not in _APPLY]
+    refused += [name for name, is_given in others.items() if is_given]
+    if refused:
         cause = f"does not apply to a {loaded.device.kind}'s profile"
         cure = "Leave it out. To convert pictures, make a link from the profile."
-        raise InputError(cause, parameter=parameter, cure=cure)
+        raise InputError(cause, parameter=refused[0], cure=cure)
     progress(Step("bake", "Baking the tables", loaded.device.name))
     inputs = {"source": open_device("srgb"), "destination": loaded}
     recipe = Recipe(settings, {role: reference_to(item) for role, item in inputs.items()})

@@ -88,16 +88,17 @@ def make_chart(target: str, output: PathLike, **keywords: Unpack[PatchSetKeyword
         if control_strip:
             device = strip_patches(target, ink_limit)
         else:
-            device = (
-                patch_set(target, patches, ink_limit)
-                if grid is None
-                else patch_grid(target, grid, ink_limit)
-            )
+            if grid is None:
+                device = patch_set(target, patches, ink_limit)
+            else:
+                device = patch_grid(target, grid, ink_limit)
             warnings = _size_warnings(device)
     if format == "ti1":
         text = patches_to_ti1(device, target, ink_limit)
+    elif format == "csv":
+        text = patches_to_csv(device, target)
     else:
-        text = (patches_to_csv if format == "csv" else patches_to_cgats)(device, target)
+        text = patches_to_cgats(device, target)
     write_files({output: text.encode("ascii")})
     remarks = Note.each(notes, output), Caution.each(warnings, output)
     return ChartResult(os.fspath(output), format, space, device, ink_limit, *remarks)

@@ -21,7 +21,8 @@ def patches_for(
     progress: Progress,
 ) -> tuple[Array, float | None, list[str]]:
     """Device values, their ink limit, and what was assumed."""
-    checked_limit(space := target_space(target), ink_limit)
+    space = target_space(target)
+    checked_limit(space, ink_limit)
     if patches is not None and patches < _FEWEST:
         raise InputError(f"must be {_FEWEST} or more, not {patches}", parameter="patches")
     loaded = open_device(item, ink_limit=ink_limit, refit=purpose == "extend", progress=progress)

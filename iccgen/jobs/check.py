@@ -38,8 +38,10 @@ def check(
     """Hold readings of a print or display to a reference. Keywords for charts apply to them."""
     standard, report, csv = keywords["standard"], keywords["report"], keywords["csv"]
     curve, relative = keywords["curve"], keywords["relative"]
-    is_one = isinstance(reference, str | os.PathLike | bytes | Chart | LoadedDevice)
-    items: list[DeviceLike] = [reference] if is_one else list(reference)  # type: ignore[arg-type, list-item]
+    if isinstance(reference, str | os.PathLike | bytes | Chart | LoadedDevice):
+        items: list[DeviceLike] = [reference]
+    else:
+        items = list(reference)
     if not items:
         raise InputError("names nothing", parameter="reference")
     is_video = keywords["range"] == "video"

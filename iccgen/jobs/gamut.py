@@ -120,16 +120,13 @@ def measure_gamut(
     if other is not None:
         second = open_gamut(other, other_method, force=force, progress=progress)
         comparison = compare(first.gamut, second.gamut)
-    outlines = (
-        *(
-            Outline("lightness", at, paths(lightness_outline(first.gamut, at)))
-            for at in lightnesses
-        ),
-        *(Outline("hue", at, paths(hue_outline(first.gamut, at))) for at in hues),
-    )
+    outlines = [
+        Outline("lightness", at, paths(lightness_outline(first.gamut, at))) for at in lightnesses
+    ]
+    outlines += [Outline("hue", at, paths(hue_outline(first.gamut, at))) for at in hues]
     if mesh is not None and encode:
         write_files({mesh: encode(first.gamut)})
-    result = GamutResult(first, second, comparison, outlines)
+    result = GamutResult(first, second, comparison, tuple(outlines))
     if report:
         from iccgen.report.pages import write_gamut_report  # its libraries are slow to import
 

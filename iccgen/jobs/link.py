@@ -69,7 +69,8 @@ def baked_link(
     names = [references[role].name for role in ("source", "proof", "destination") if role in inputs]
     if images:
         references["image"] = Reference("image", ", ".join(PurePath(p).name for p in images))
-    recipe, profile, warnings = Recipe(link.settings, references), None, []
+    recipe = Recipe(link.settings, references)
+    profile, warnings = None, []
     table = link_table(link, curves_allowed=kind == "icc")
     if kind == "icc":
         data = profile_bytes(with_recipe(link_profile(link, table, text, names), recipe, inputs))

@@ -44,19 +44,23 @@ def _seam_warnings(parts: Sequence[LutFile], names: Sequence[str]) -> Iterator[s
     recipes = map(recipe_in_comments, (part.comments for part in parts), names)
     settings = [r.settings if r and isinstance(r.settings, LinkSettings) else None for r in recipes]
     for (first, gives), (second, takes) in pairwise(zip(names, settings, strict=True)):
-        if (gives.range_out if gives else "full") != (takes.range_in if takes else "full"):
+        range_out = gives.range_out if gives else "full"
+        range_in = takes.range_in if takes else "full"
+        if range_out != range_in:
             yield f"{first} and {second} meet in video range on one side only, as far as they say"
 
 
 def _range_warnings(wanted: Pipeline, held: Pipeline, kind: str) -> Iterator[str]:
-    front = Front.of(wanted)
-    if (front.low.min() < 0 or front.high.max() > 1) and not forms.FORMATS[kind].has_range:
+    domain = Front.of(wanted)
+    if (domain.low.min() < 0 or domain.high.max() > 1) and not forms.FORMATS[kind].has_range:
         yield (
             f"a .{kind} takes inputs of 0 to 1 only, so the rest of the range "
-            f"{front.low.min():g} to "
-            f"{front.high.max():g} is lost; a .cube or .clf keeps it"
+            f"{domain.low.min():g} to "
+            f"{domain.high.max():g} is lost; a .cube or .clf keeps it"
         )
-    elif held is not wanted and isinstance(front.rest[0] if front.rest else None, Formula | Matrix):
+    elif held is not wanted and isinstance(
+        domain.rest[0] if domain.rest else None, Formula | Matrix
+    ):
         yield "its formulas are sampled for inputs of 0 to 1 only; a .clf with no `grid` keeps them"
 
 
@@ -77,27 +81,29 @@ def _described(
 ) -> LutFile:
     """Comments, which may hold a licence, are kept. A recipe is true only of the very table."""
     titles = (part.title or PurePath(name).stem for part, name in zip(parts, names, strict=True))
-    title = "Inverse of " * invert + ", then ".join(titles)
+    title = ("Inverse of " if invert else "") + ", then ".join(titles)
     comments = tuple(line for part in parts for line in part.comments)
     if is_same:
         return LutFile(table, title, comments)
-    origin = f"Written by iccgen from {'the inverse of ' * invert}{', then '.join(names)}"
+    made_of = ("the inverse of " if invert else "") + ", then ".join(names)
+    origin = f"Written by iccgen from {made_of}"
     kept = (line for line in comments if not line.strip().startswith(RECIPE_COMMENT))
     return LutFile(table, title, (origin, *kept))
 
 
 def _probes(pipeline: Pipeline, kind: str) -> Array:
     """Inputs within the range that the format takes."""
-    front = Front.of(pipeline)
+    domain = Front.of(pipeline)
     if not forms.FORMATS[kind].has_range:
-        low, high = np.clip([front.low, front.high], 0, 1)
-        is_whole = (low == front.low).all() and (high == front.high).all()
-        front = front if is_whole else Front(low, high, None, ())
-    return front.probes(_PROBES)
+        low, high = np.clip([domain.low, domain.high], 0, 1)
+        is_whole = (low == domain.low).all() and (high == domain.high).all()
+        domain = domain if is_whole else Front(low, high, None, ())
+    return domain.probes(_PROBES)
 
 
 def _measured_inverse(result: LutResult, forward: Pipeline, inverse: Pipeline) -> LutResult:
-    inputs, colours = Front.of(forward).probes(_PROBES), Front.of(inverse).probes(_PROBES)[1::2]
+    inputs = Front.of(forward).probes(_PROBES)
+    colours = Front.of(inverse).probes(_PROBES)[1::2]
     outputs = forward(inputs)
     found = inverse(outputs)
     recovered = float(is_true(found, inputs).mean())
@@ -106,10 +112,11 @@ def _measured_inverse(result: LutResult, forward: Pipeline, inverse: Pipeline) -
         "others, or brings them closer together than the inverse's `grid` can tell apart"
     )
     warnings = [merges] if recovered < _LEAST_RECOVERED else []
+    is_reached = is_true(forward(inverse(colours)), colours)
     return replace(
         result,
         error=SignalError.of(forms.differences(forward(found), outputs)),
-        true_share=round(float(is_true(forward(inverse(colours)), colours).mean()), 4),
+        true_share=round(float(is_reached.mean()), 4),
         recovered_share=round(recovered, 4),
         warnings=result.warnings + Caution.each(warnings, result.path),
     )

@@ -113,7 +113,8 @@ def _matched(profile: Profile, names: tuple[str, ...], lab: Array, intent: Inten
     check_lab_scale(lab, "colours")
     device = with_inking(load_profile(profile, profile.name), None).device
     scale, is_absolute = device.colour_space.usual_scale, intent == "absolute"
-    values = (scale * profile_pipeline(profile, intent, inverse=True)(lab)).round(int(scale == 100))
+    exact = scale * profile_pipeline(profile, intent, inverse=True)(lab)
+    values = exact.round(1 if scale == 100 else 0)
     predicted = profile_pipeline(profile, "absolute" if is_absolute else "relative")(values / scale)
     relative = xyz_to_lab(lab_to_xyz(lab) * D50 / media_white(profile)) if is_absolute else lab
     inside = delta_e_2000(relative, device_gamut(device).clip(relative)) < _IN_GAMUT

@@ -75,17 +75,16 @@ class _Inputs:
         note = read_note(profile, RECIPE_NOTE)
         inputs = parse_recipe(note, profile.name).inputs if note else {}
         inner = inputs.get("destination")
-        if inner and (inner.digest or inner.name) == (reference.digest or reference.name):
+        if inner and inner.identity == reference.identity:
             return carried_input("destination", reference, profile, inputs.get("earlier"))
         return None
 
     def open(self, role: str) -> LoadedDevice:
         reference = self.recipe.inputs.get(role) if self.recipe else None
-        item, options = self.given.get(role), self.options if role == "destination" else None
+        item, is_destination = self.given.get(role), role == "destination"
+        options = self.options if is_destination else None
         if item is None:
-            earlier = (
-                self.recipe.inputs.get("earlier") if self.recipe and role == "destination" else None
-            )
+            earlier = self.recipe.inputs.get("earlier") if self.recipe and is_destination else None
             if reference and (carried := carried_input(role, reference, self.profile, earlier)):
                 return carried
             known = f" ({reference.name})" if reference else ""
@@ -97,8 +96,7 @@ class _Inputs:
         loaded = self._same_input_in(item, reference) or open_device(
             item, options, force=True, progress=self.progress, model=reference.model
         )
-        found = reference_to(loaded)
-        if (found.digest or found.name) != (reference.digest or reference.name):
+        if reference_to(loaded).identity != reference.identity:
             text = f"{loaded.device.name} is not the {role} in the recipe ({reference.name})"
             self.warnings.append(Caution(text, loaded.device.name))
         if loaded.device.colour_space.has_black_ink:
@@ -106,7 +104,7 @@ class _Inputs:
         return loaded
 
 
-def _verify_foreign_profile(inputs: _Inputs, profile: Profile) -> Result:
+def _verify_third_party_profile(inputs: _Inputs, profile: Profile) -> Result:
     loaded = with_inking(load_profile(profile, inputs.name), None)
     found = checks.profile_checks(profile, loaded.device, limits.OTHERS, FULL_SAMPLES)
     notes = ["the profile has no iccgen recipe, so only the checks that need none were run"]
@@ -131,8 +129,9 @@ def _verify_foreign_profile(inputs: _Inputs, profile: Profile) -> Result:
 def _verify_profile(inputs: _Inputs, profile: Profile) -> Result:
     recipe = inputs.recipe
     if recipe is None or not isinstance(recipe.settings, ProfileSettings):
-        return _verify_foreign_profile(inputs, profile)
-    loaded, source = calibrated(inputs.open("destination"), recipe.settings), inputs.open("source")
+        return _verify_third_party_profile(inputs, profile)
+    loaded = calibrated(inputs.open("destination"), recipe.settings)
+    source = inputs.open("source")
     device = loaded.device
     if device.space != profile.space:
         raise InputError(f"is {device.space}, but the profile is {profile.space}", file=device.name)
@@ -148,13 +147,20 @@ def _verify_profile(inputs: _Inputs, profile: Profile) -> Result:
     verification += Verification(checks=tuple(display_checks(profile, loaded, recipe.settings)))
     if not recipe.is_current:
         # A model fitted to a chart differs between releases too. One read from a profile does not.
-        same = ("calibration", "mhc2", *(() if loaded.fit else ("A2B1", "matrix")))
+        of_model = () if loaded.fit else ("A2B1", "matrix")
+        same = ("calibration", "mhc2", *of_model)
         names = [check.name for check in verification.checks if not check.name.startswith(same)]
         verification = verification.skipping(names)
     rest = checks.profile_checks(profile, device, limits.OURS, FULL_SAMPLES)
     verification += Verification(checks=(*rest, *measurements.measurement_checks(profile, loaded)))
     return Result(
-        inputs.path, verification, recipe, profile, None, None, loaded, gamut, source_gamut
+        inputs.path,
+        verification,
+        recipe,
+        profile,
+        destination=loaded,
+        gamut=gamut,
+        source_gamut=source_gamut,
     )
 
 
@@ -183,7 +189,8 @@ def _verify_link(
     inputs.progress(Step("map", "Rebuilding the direct mapping", inputs.name))
     link = Link(source, destination, settings, proof=proof, image=image)
     inputs.progress(Step("verify", "Comparing", inputs.name))
-    nodes = MAX_GRID_NODES if recipe and recipe.is_current and not inputs.warnings else 0
+    is_same_mapping = recipe and recipe.is_current and not inputs.warnings
+    nodes = MAX_GRID_NODES if is_same_mapping else 0
     verification = verify_link(name, table, link, FULL_SAMPLES, nodes) + model_checks(destination)
     if recipe and not recipe.is_current:
         verification = of_another_release(verification, name)

@@ -34,7 +34,8 @@ def light_surface(gamut: Gamut) -> tuple[Array, Array]:
 def _thinned(run: Array, spacing: float) -> Array:
     """The points of a run that are about `spacing` apart, with both its ends."""
     travelled = np.cumsum([0, *np.linalg.norm(np.diff(run, axis=0), axis=1)])
-    return run[np.union1d(np.unique(travelled // spacing, return_index=True)[1], len(run) - 1)]
+    _, firsts = np.unique(travelled // spacing, return_index=True)
+    return run[np.union1d(firsts, len(run) - 1)]
 
 
 def cage(gamut: Gamut) -> list[Array]:
@@ -74,7 +75,8 @@ def slices(gamut: Gamut, reference: Gamut | None, mapping: Transform | None) -> 
     planes += [(f"L* {at:g}", lightness_outline, float(at), np.eye(3)[:, 1:]) for at in levels]
     found = []
     for title, cut, at, onto in planes:
-        own, others = paths(cut(gamut, at)), paths(cut(reference, at)) if reference else []
+        own = paths(cut(gamut, at))
+        others = paths(cut(reference, at)) if reference else []
         starts = _arrow_starts(others)
         ends = mapping(starts) if mapping and len(starts) else starts
         moved = np.linalg.norm((ends - starts) @ onto, axis=1) > _SHORTEST_ARROW

@@ -91,12 +91,14 @@ def _recipe_rows(result: Result) -> dict[str, object]:
     return rows | {"made by": f"iccgen {recipe.software}"}
 
 
+def _name_of(gamut: Gamut | None) -> str:
+    if not gamut:
+        return ""
+    return base_name(gamut.device.name) if gamut.device else "the image"
+
+
 def write_result_report(result: Result, path: PathLike, activity: str) -> None:
     gamut, source, tables = result.gamut, result.source_gamut, result.verification.tables
-    names = [
-        (item.device.name if item.device else "the image") if item else ""
-        for item in (gamut, source)
-    ]
     section = None
     if gamut and source and not (gamut.device and gamut.device.colour_space.is_grey):
         section = _gamut_section(gamut, source, ramps.file_mapping(result))
@@ -110,7 +112,7 @@ def write_result_report(result: Result, path: PathLike, activity: str) -> None:
         result=result,
         verdict=result_conclusion(result),
         device=device_facts(result) | (result.display.in_words() if result.display else {}),
-        names=list(map(base_name, names)),
+        names=[_name_of(gamut), _name_of(source)],
         gamut=section,
         readings=result.readings and check_section(result.readings),
         chart=_chart_section(result.destination),

@@ -117,16 +117,14 @@ def greys(result: Result) -> Greys | None:
     return Greys("Equal device channels", None, device.to_relative_lab(values), "", values)
 
 
+def _through_stops(stops: Array) -> Array:
+    places = np.linspace(0, 1, len(stops))
+    return np.column_stack([np.interp(_STEPS, places, channel) for channel in stops.T])
+
+
 def _gradient_values(source: Device) -> Array:
     """Every gradient, end to end, in the source's device values."""
-    rgb = np.vstack(
-        [
-            np.column_stack(
-                [np.interp(_STEPS, np.linspace(0, 1, len(c)), c) for c in zip(*stops, strict=True)]
-            )
-            for stops in _GRADIENTS.values()
-        ]
-    )
+    rgb = np.vstack([_through_stops(np.array(stops)) for stops in _GRADIENTS.values()])
     if source.colour_space.is_grey:
         return rgb.mean(axis=1, keepdims=True)
     if source.colour_space.is_rgb:

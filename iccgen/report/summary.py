@@ -50,7 +50,8 @@ def _device(result: Result) -> str:
     is_unsure = loaded.is_input_profile and not device.traits.exposure_varies
     kind = "scanner or camera" if is_unsure else device.kind
     what = f"{'grey' if device.colour_space.is_grey else device.space} {kind}"
-    what += ", calibrated" * bool(loaded.correction)
+    if loaded.correction:
+        what += ", calibrated"
     if loaded.earlier and loaded.new_chart:
         new = f"{len(loaded.new_chart.device)} patches in {base_name(device.name)}"
         return f"{what}, from {base_name(loaded.earlier.device.name)} and {new}"
@@ -128,10 +129,9 @@ def check_facts(result: CheckResult) -> dict[str, str]:
         "Readings": f"{len(result.errors)} patches in {base_name(result.chart.name)}",
         "Reference": base_name(result.reference),
     }
-    for label, prefix in (("Readings", ""), ("Reference", "aim_")) if result.white else ():
-        facts[label] = ": ".join(
-            filter(None, [facts[label], _light_in_words(result.white, prefix)])
-        )
+    for label, prefix in (("Readings", ""), ("Reference", "aim_")):
+        if result.white and (light := _light_in_words(result.white, prefix)):
+            facts[label] += f": {light}"
     return facts
 
 
@@ -159,7 +159,7 @@ def next_step(result: Result) -> str:
     if loaded.standard:
         return "Install it, and choose it in your editor."
     if loaded.device.traits.emits_light:
-        curves = ", with its calibration loaded" * (loaded.calibration is not None)
+        curves = "" if loaded.calibration is None else ", with its calibration loaded"
         return f"Set it as the display's profile in your system{curves}."
     if loaded.device.inking:
         return "Choose it as the output profile in your RIP or layout program."

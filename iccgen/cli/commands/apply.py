@@ -19,7 +19,7 @@ def run(arguments: argparse.Namespace) -> int:
         console.show_json(result.to_json())
         return 0
     for path, info in result.files.items():
-        kind = f"{info.bits}-bit {info.space}{' with alpha' * info.has_alpha}"
+        kind = f"{info.bits}-bit {info.space}" + (" with alpha" if info.has_alpha else "")
         profile = "profile embedded" if info.profile else "no profile"
         console.show(f"Wrote {path}: {info.width} x {info.height}, {kind}, {profile}.")
     return 0

@@ -17,9 +17,8 @@ SWITCHES = (JSON,)
 
 def _table(result: "CheckResult") -> Iterator[str]:
     for figure in result.figures:
-        limit = (
-            "" if figure.limit is None else f"limit {figure.limit:g}{'%' * (figure.unit == '%')}"
-        )
+        unit = "%" if figure.unit == "%" else ""
+        limit = "" if figure.limit is None else f"limit {figure.limit:g}{unit}"
         status = {True: "ok", False: "FAILED", None: ""}[figure.passed]
         if figure.value is not None or figure.limit is not None:
             yield f"  {figure.label:21}{figure.figure:14}{limit:11}{status}".rstrip()

@@ -45,8 +45,9 @@ def _lines(result: "GamutResult") -> list[str]:
         ]
         cusps = facts["cusps"]
         cusps = [cusp for cusp in cusps if cusp[2] % 30 == 0] if len(cusps) > 12 else cusps
-        for label, column in (("cusp hue", 2), ("     L*", 0), ("     C*", 1)) if cusps else ():
-            lines.append(f"  {label:9}" + "".join(f"{cusp[column]:5.0f}" for cusp in cusps))
+        if cusps:
+            for label, column in (("cusp hue", 2), ("     L*", 0), ("     C*", 1)):
+                lines.append(f"  {label:9}" + "".join(f"{cusp[column]:5.0f}" for cusp in cusps))
     if result.other and (found := result.comparison):
         first, other = result.first.name, result.other.name
         lines += [

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from iccgen.cli import console
 from iccgen.cli.arguments import keywords
 from iccgen.cli.flags import JSON
+from iccgen.cli.results import show_verification
 
 if TYPE_CHECKING:
     from iccgen.quality.files.lut_result import LutResult
@@ -27,7 +28,8 @@ def _facts(result: "LutResult") -> dict[str, str]:
             f"brings back {result.recovered_share:.1%} of the LUT's inputs."
         )
     if result.verdict != "good":
-        clf = ", or a .clf, which holds chains and shapers exactly" * (result.true_share is None)
+        is_inverse = result.true_share is not None
+        clf = "" if is_inverse else ", or a .clf, which holds chains and shapers exactly"
         facts["Next"] = f"Use a larger --grid{clf}."
     return facts
 
@@ -41,7 +43,5 @@ def run(arguments: argparse.Namespace) -> int:
         console.show_json(result.to_json())
     else:
         console.show_facts(_facts(result))
-        verdict = {"good": "passed", "usable": "passed, usable with a flaw", "failed": "FAILED"}
-        text = f"Wrote {result.path}: verification {verdict[result.verdict]}."
-        console.show_verdict(text, result.verdict)
+        show_verification(f"Wrote {result.path}", result.verdict, "a flaw")
     return 0 if result.passed else 1

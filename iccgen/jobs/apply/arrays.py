@@ -72,4 +72,4 @@ def convert(pixels: Array, **keywords: Unpack[ConvertKeywords]) -> Array:
     space, profile = (assigned.space, assigned.profile) if assigned else ("RGB", None)
     # Only a source gamut needs an image's pixels, and here that is the space's.
     blank = Image("pixels", ImageInfo(0, 0, space, 8, profile=profile), np.empty((0, 0, 3)))
-    return _through(pixels, request.way_to(to, ())(blank).pipeline)
+    return _through(pixels, request.converter_to(to, ())(blank).pipeline)

@@ -74,9 +74,11 @@ def conversion_table(
 
 def image_source(image: Image) -> LoadedDevice:
     profile = image_profile(image)
-    for name, space in () if image.info.profile else STANDARD_SPACES.items():
-        if space == (image.stated or STANDARD_SPACES["srgb"]):
-            return open_device(name)
+    if not image.info.profile:
+        stated = image.stated or STANDARD_SPACES["srgb"]
+        for name, space in STANDARD_SPACES.items():
+            if space == stated:
+                return open_device(name)
     return with_inking(load_profile(profile, profile.name), None)
 
 

@@ -19,7 +19,7 @@ from iccgen.icc.profile import INTENTS, Profile, is_profile, parse_profile
 from iccgen.icc.transform import check_profile
 from iccgen.images.image import Image
 from iccgen.jobs.apply.by_tables import ByTables
-from iccgen.jobs.apply.conversion import AssignedProfile, Way
+from iccgen.jobs.apply.conversion import AssignedProfile, Converter
 from iccgen.jobs.parameters.apply import ConvertKeywords, SourceGamut
 
 if TYPE_CHECKING:
@@ -118,7 +118,7 @@ class Request:
         is_output = found and can_be_destination(found[0]) and found[0].device_class != "scnr"
         return found if is_output else None
 
-    def way_to(self, item: "DeviceLike", images: Iterable[Image]) -> Way:
+    def converter_to(self, item: "DeviceLike", images: Iterable[Image]) -> Converter:
         """A profile's own tables, unless new ones are asked for. `images` may be read once."""
         if found := self._own_tables(item):
             intent: Intent = INTENTS[INTENTS.index(self.intent)]
@@ -138,13 +138,13 @@ class Request:
         images: Iterable[Image],
         shows_paper: bool,
         gamut_warning: str | None,
-    ) -> Way:
+    ) -> Converter:
         from iccgen.jobs.apply.proof import SoftProof, warning_colour
 
         warning = warning_colour(gamut_warning) if gamut_warning else None
         printer = self.open(item, is_destination=True)
         return SoftProof(
-            self.way_to(item if printer.profile else printer, images),
+            self.converter_to(item if printer.profile else printer, images),
             printer.device,
             self.profile_of(display),
             shows_paper=shows_paper or self.intent == "absolute",

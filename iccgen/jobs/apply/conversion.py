@@ -23,7 +23,7 @@ class Conversion:
     is_untagged_srgb: bool = False
 
 
-class Way(Protocol):
+class Converter(Protocol):
     space: str
     """Of the result."""
 

@@ -24,7 +24,7 @@ from iccgen.images.metadata import Metadata
 from iccgen.images.read import read_image
 from iccgen.images.write import check_fits, output_format, usual_suffix, write_image
 from iccgen.jobs.apply.choice import Request
-from iccgen.jobs.apply.conversion import AssignedProfile, Conversion, Way
+from iccgen.jobs.apply.conversion import AssignedProfile, Conversion, Converter
 from iccgen.jobs.apply.through_luts import ThroughLuts
 from iccgen.jobs.parameters.apply import APPLY, ApplyKeywords
 
@@ -81,7 +81,8 @@ def _read(path: PathLike, source: AssignedProfile | None) -> Image:
 
 
 def _corrected(info: ImageInfo, conversion: Conversion) -> Metadata:
-    standard, title = "srgb" if conversion.is_untagged_srgb else None, ""
+    standard = "srgb" if conversion.is_untagged_srgb else None
+    title = ""
     if info.profile and info.metadata != Metadata():
         with suppress(InputError):  # after a look, a picture's own profile is passed on as it is
             profile = parse_profile(info.profile, "profile")
@@ -91,12 +92,12 @@ def _corrected(info: ImageInfo, conversion: Conversion) -> Metadata:
     return info.metadata.corrected((info.width, info.height), info.space, standard, title)
 
 
-def _convert(image: Image, target: Path, way: Way, keywords: ApplyKeywords) -> Applied:
+def _convert(image: Image, target: Path, converter: Converter, keywords: ApplyKeywords) -> Applied:
     bits, compress = keywords["bits"], keywords["compression"] != "none"
     usual = 8 if output_format(target) == "JPEG" else image.info.bits
-    info = replace(image.info, space=way.space, bits=bits or usual, profile=None)
+    info = replace(image.info, space=converter.space, bits=bits or usual, profile=None)
     check_fits(target, info)
-    conversion = way(image)
+    conversion = converter(image)
     info = replace(info, profile=conversion.profile)
     metadata = Metadata() if keywords["no_metadata"] else _corrected(info, conversion)
     info = replace(info, metadata=metadata)
@@ -150,15 +151,17 @@ def apply(
         output_format(output)
 
     assigned = request.profile_of(source) if source else None
-    every = (_read(path, assigned) for path in paths)
+    all_images = (_read(path, assigned) for path in paths)
     if proof:
-        way = request.proof_of(proof, to or "srgb", every, proof_paper, gamut_warning)
+        converter = request.proof_of(proof, to or "srgb", all_images, proof_paper, gamut_warning)
     elif to:
-        way = request.way_to(to, every)
+        converter = request.converter_to(to, all_images)
     else:
-        way = ThroughLuts(luts, request.profile_of(embed, is_destination=True) if embed else None)
+        converter = ThroughLuts(
+            luts, request.profile_of(embed, is_destination=True) if embed else None
+        )
 
-    names = (Path(path).stem + usual_suffix(path, way.space) for path in paths)
+    names = (Path(path).stem + usual_suffix(path, converter.space) for path in paths)
     targets = [Path(output, name) for name in names] if to_folder else [Path(output)]
     results = [Applied({}, Note.each(request.notes), Caution.each(request.warnings))]
     with _made(Path(output)) if to_folder else nullcontext():
@@ -166,7 +169,7 @@ def apply(
         for number, (path, target) in enumerate(zip(paths, targets, strict=True), 1):
             text = f"Converting {os.fspath(path)}"
             request.progress(Step("convert", text, path, number, len(paths)))
-            results.append(_convert(_read(path, assigned), target, way, keywords))
+            results.append(_convert(_read(path, assigned), target, converter, keywords))
     return Applied(
         {path: info for result in results for path, info in result.files.items()},
         tuple(dict.fromkeys(note for result in results for note in result.notes)),

@@ -18,7 +18,7 @@ from iccgen.icc.transform import profile_pipeline
 from iccgen.images.convert import Overlay
 from iccgen.images.image import Image
 from iccgen.jobs.apply.by_mapping import image_source
-from iccgen.jobs.apply.conversion import AssignedProfile, Conversion, Way
+from iccgen.jobs.apply.conversion import AssignedProfile, Conversion, Converter
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid
 
@@ -32,12 +32,12 @@ _COLOURS |= {"blue": "0000ff", "cyan": "00ffff", "magenta": "ff00ff", "yellow": 
 
 def warning_colour(text: str) -> Array:
     """The Lab of an sRGB colour: a name, hexadecimal digits, or three numbers of 0..255."""
-    plain = _COLOURS.get(text.lower(), text).replace(" ", "")
+    digits = _COLOURS.get(text.lower(), text).replace(" ", "")
     codes = []
-    if re.fullmatch(r"#?[0-9a-fA-F]{6}", plain):
-        codes = list(bytes.fromhex(plain[-6:]))
-    elif re.fullmatch(r"[0-9]{1,3}(,[0-9]{1,3}){2}", plain):
-        codes = list(map(int, plain.split(",")))
+    if re.fullmatch(r"#?[0-9a-fA-F]{6}", digits):
+        codes = list(bytes.fromhex(digits[-6:]))
+    elif re.fullmatch(r"[0-9]{1,3}(,[0-9]{1,3}){2}", digits):
+        codes = list(map(int, digits.split(",")))
     if max(codes, default=256) > 255:
         cure = "Give a name such as magenta, or sRGB as ff00ff or 255,0,255."
         raise InputError(f"{text!r} is not a colour", parameter="gamut_warning", cure=cure)
@@ -47,7 +47,7 @@ def warning_colour(text: str) -> Array:
 class SoftProof:
     def __init__(
         self,
-        printing: Way,
+        printing: Converter,
         printer: Device,
         display: AssignedProfile,
         *,
@@ -74,13 +74,16 @@ class SoftProof:
         mask = Grid(0.5 * misses.repeat(3, axis=-1) / _OUT_OF_GAMUT)  # three pass fastest
         return Overlay(Pipeline((mask,)), self._show(colour))
 
+    def _proof_of(self, image: Image, printing: Pipeline) -> tuple[Pipeline, Overlay | None]:
+        nodes = unit_lattice(_SIZES[printing.inputs], printing.inputs)
+        printed = self._printer.to_relative_lab(printing(nodes))
+        on_paper = xyz_to_lab(lab_to_xyz(printed) * self._paper)
+        overlay = None if self._warning is None else self._overlay(image, nodes, self._warning)
+        return Pipeline((Grid(self._show(on_paper)),)), overlay
+
     def __call__(self, image: Image) -> Conversion:
         printed = self._printing(image)
         if self._last is None or self._last[0] is not printed.pipeline:
-            nodes = unit_lattice(_SIZES[printed.pipeline.inputs], printed.pipeline.inputs)
-            xyz = lab_to_xyz(self._printer.to_relative_lab(printed.pipeline(nodes))) * self._paper
-            overlay = None if self._warning is None else self._overlay(image, nodes, self._warning)
-            self._last = printed.pipeline, Pipeline((Grid(self._show(xyz_to_lab(xyz))),)), overlay
-        return replace(
-            printed, pipeline=self._last[1], profile=self._display, overlay=self._last[2]
-        )
+            self._last = printed.pipeline, *self._proof_of(image, printed.pipeline)
+        _, pipeline, overlay = self._last
+        return replace(printed, pipeline=pipeline, profile=self._display, overlay=overlay)

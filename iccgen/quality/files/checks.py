@@ -22,7 +22,7 @@ from iccgen.quality.check import Check
 from iccgen.quality.files.gradients import gradient_checks, grey_check, grey_tint_check, ramps
 from iccgen.quality.files.limits import INK_TOLERANCE, OURS, UNCHANGED, UNSTATED_INK, ProfileLimits
 from iccgen.quality.files.tables import off_grid
-from iccgen.quality.files.worst_miss import stray_check
+from iccgen.quality.files.worst_miss import worst_miss_check
 from iccgen.quality.limit import Limit
 
 _INTENTS: tuple[Intent, ...] = ("perceptual", "relative", "saturation")
@@ -64,7 +64,7 @@ def has_inverse(profile: Profile) -> bool:
     )
 
 
-class _Inspection:
+class _OwnTables:
     """A profile through its own tables, in both directions."""
 
     def __init__(self, profile: Profile, device: Device, limits: ProfileLimits) -> None:
@@ -87,10 +87,8 @@ class _Inspection:
         device, limits, greys = self.device, self.limits, self.greys
         whites = np.array([table([100.0, 0, 0]) for table in self.inverse.values()])
         white = 100 * abs(whites - device.white).max()
-        if (
-            device.traits.emits_light
-            and abs(self.forward(whites) - [100, 0, 0]).max() < _SAME_WHITE
-        ):
+        shows_white = abs(self.forward(whites) - [100, 0, 0]).max() < _SAME_WHITE
+        if device.traits.emits_light and shows_white:
             white = min(white, limits.white_percent.good)  # a channel that clips is white early
         darkest = float(self.forward(device.black)[0])
         black_text = f"black is L* {greys[0, 0]:.2f}; the device's is {darkest:.2f}"
@@ -131,15 +129,18 @@ class _Inspection:
         text = f"round trip: {trip}"
         return self._limit(self.limits.round_trip).check("round_trip", trip.mean, text)
 
-    def stray(self) -> Check:
+    def worst_miss(self) -> Check:
         def printable(values: Array) -> Array:
             if not self.device.inking:
                 return values
             values = self.device.within_limits(values)
-            return np.asarray(values / np.maximum(values.sum(axis=1)[:, None] / _SURE_INK, 1))
+            excess = np.maximum(values.sum(axis=1)[:, None] / _SURE_INK, 1)
+            return np.asarray(values / excess)
 
         tables: tuple[Pipeline, Pipeline] = self.forward, self.inverse["relative"]
-        return stray_check(*tables, printable, self.device.channels, self._limit(self.limits.stray))
+        return worst_miss_check(
+            *tables, printable, self.device.channels, self._limit(self.limits.worst_miss)
+        )
 
 
 def profile_checks(
@@ -149,8 +150,8 @@ def profile_checks(
     if not has_inverse(profile):
         ramp = np.linspace(1 - device.white, device.white, 256)
         return [grey_check(profile_pipeline(profile)(ramp), limits.grey_reversal_lightness)]
-    inspection = _Inspection(profile, device, limits)
-    checks = [*inspection.neutrals(), *inspection.ink(count), inspection.round_trip(count)]
+    tables = _OwnTables(profile, device, limits)
+    checks = [*tables.neutrals(), *tables.ink(count), tables.round_trip(count)]
     if not device.colour_space.is_grey:
-        checks += [inspection.stray(), *inspection.gradients()]
+        checks += [tables.worst_miss(), *tables.gradients()]
     return checks

@@ -32,7 +32,8 @@ def grey_check(lab: Array, limit: Limit) -> Check:
 
 
 def grey_tint_check(lab: Array, limit: Limit) -> Check:
-    lab = lab[lab[:, 0] >= min(lab[0, 0] + _DEEP_SHADOWS, lab[:, 0].max())]
+    darkest_judged = min(lab[0, 0] + _DEEP_SHADOWS, lab[:, 0].max())
+    lab = lab[lab[:, 0] >= darkest_judged]
     chroma = np.hypot(lab[:, 1], lab[:, 2])
     text = f"greys are tinted by up to {chroma.max():.2f} in chroma"
     return limit.check("grey_tint", chroma.max(), f"{text}, at L* {lab[chroma.argmax(), 0]:.0f}")
@@ -66,16 +67,18 @@ def gradient_checks(
     """
     reach = _RIPPLE_STEPS // 2
     padded = np.pad(values.astype(np.float32), [(0, 0), (reach, reach), (0, 0)], mode="edge")
-    medians = np.sort(sliding_window_view(padded, _RIPPLE_STEPS, axis=1), axis=-1)[..., reach]
+    windows = sliding_window_view(padded, _RIPPLE_STEPS, axis=1)
+    medians = np.sort(windows, axis=-1)[..., reach]
     lab, median_lab = (
         shown(v.reshape(-1, v.shape[-1])).reshape(source.shape) for v in (values, medians)
     )
     steps, source_steps = (delta_e_2000(c[:, 2:], c[:, :-2]) for c in (lab, source))
-    jumps, ripples = steps - _STRETCH * source_steps, delta_e_2000(lab, median_lab)
-    ripple = limits[1]
+    jumps = steps - _STRETCH * source_steps
+    ripples = delta_e_2000(lab, median_lab)
+    jump, ripple = limits
     if values.shape[-1] > 3:
         ripple = replace(SEPARATION_RIPPLE, most=max(SEPARATION_RIPPLE.most, ripple.most))
     return [
-        _finding(f"{intent}_jump", f"{intent} gradients jump", jumps, source, limits[0]),
+        _finding(f"{intent}_jump", f"{intent} gradients jump", jumps, source, jump),
         _finding(f"{intent}_ripple", f"{intent} gradients ripple", ripples, source, ripple),
     ]

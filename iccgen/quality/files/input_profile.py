@@ -61,7 +61,8 @@ def _beyond_the_target(profile: Profile, loaded: LoadedDevice) -> list[Check]:
     merged = int((np.diff(greys[::4, 0]) < _LEAST_STEP).sum())
     xyz = lab_to_xyz(greys)
     lightest = chart.xyz[:, 1].max() / model.white_xyz[1]
-    above = xyz[min(np.searchsorted(xyz[:, 1], lightest), len(xyz) - 1) :]
+    first_above = min(np.searchsorted(xyz[:, 1], lightest), len(xyz) - 1)
+    above = xyz[first_above:]
     tints = xyz_to_lab(above / above[:, 1:2].clip(1e-9))
     drift = np.linalg.norm(tints - tints[0], axis=1).max()
     folded = 100 * folded_share(load_profile(profile, profile.name).device)

@@ -17,7 +17,7 @@ _BLACK = "Black is lighter than it need be"
 _GREY_ORDER = "Some greys come out darker than darker ones"
 _GREY_TINT = "Greys have a colour cast"
 _ROUND_TRIP = "Colours that the device can make come out changed"
-_STRAY = "Some vivid colours come out far from where they should"
+_FAR_OFF = "Some vivid colours come out far from where they should"
 _JUMP = "Gradients may show a step"
 _RIPPLE = "Gradients may show bands"
 
@@ -40,7 +40,7 @@ LUT_MEAN = Limit(0.5 / 255, 5 / 255, _INEXACT, _LARGER_GRID)
 # Against measurements, in ΔE00
 OWN_CHART = Limit(2.0, 4.0, _OFF_CHART, _REMEASURE)
 OWN_CHART_WORST = Limit(6.0, 15.0, _OFF_CHART, _REMEASURE)
-FOREIGN_CHART = Limit(
+THIRD_PARTY_CHART = Limit(
     3.0, 12.0, _OFF_CHART, "That may have been measured before calibration, or in other light"
 )
 """Of the chart in another program's profile, which need not be what the profile describes."""
@@ -95,7 +95,7 @@ class ProfileLimits:
     grey_reversal_lightness: Limit
     grey_chroma: Limit
     round_trip: Limit
-    stray: Limit
+    worst_miss: Limit
     jump: Limit
     ripple: Limit
 
@@ -106,7 +106,7 @@ OURS = ProfileLimits(
     grey_reversal_lightness=Limit(0.1, 0.5, _GREY_ORDER),
     grey_chroma=Limit(2.0, 5.0, _GREY_TINT),
     round_trip=Limit(0.5, 1.5, _ROUND_TRIP, "The device is uneven, or its chart noisy"),
-    stray=Limit(11.0, 16.0, _STRAY, _LARGER_GRID),
+    worst_miss=Limit(11.0, 16.0, _FAR_OFF, _LARGER_GRID),
     jump=Limit(3.0, 12.0, _JUMP, _SMOOTHER),
     ripple=Limit(2.5, 8.0, _RIPPLE, _SMOOTHER),
 )
@@ -116,7 +116,7 @@ OTHERS = ProfileLimits(
     grey_reversal_lightness=Limit(0.3, 1.0, _GREY_ORDER),
     grey_chroma=Limit(4.0, 12.0, _GREY_TINT),
     round_trip=Limit(1.5, 3.0, _ROUND_TRIP),
-    stray=Limit(16.0, 30.0, _STRAY),
+    worst_miss=Limit(16.0, 30.0, _FAR_OFF),
     jump=Limit(3.0, 12.0, _JUMP),
     ripple=Limit(2.5, 8.0, _RIPPLE),
 )

@@ -28,7 +28,8 @@ def _node_signals(table: Pipeline, most: int) -> Array:
     """The inputs that fall on nodes: all of them, or an even choice of about `most`."""
     position, grid = next((i, s) for i, s in enumerate(table.stages) if isinstance(s, Grid))
     shape = np.array(grid.values.shape[:-1])
-    chosen = np.arange(0, shape.prod(), max(1, shape.prod() // most) | 1)
+    stride = max(1, shape.prod() // most) | 1  # odd, so as not to keep to a few planes
+    chosen = np.arange(0, shape.prod(), stride)
     places = np.column_stack(np.unravel_index(chosen, tuple(shape))) / (shape - 1)
     if position and isinstance(table.stages[0], Curves):
         levels = np.linspace(0, 1, 4081)
@@ -42,7 +43,8 @@ def _node_signals(table: Pipeline, most: int) -> Array:
 def _node_check(name: str, table: Pipeline, link: Link, most: int) -> Check:
     signal = _node_signals(table, most)
     if link.settings.range_in == "video":  # nodes outside the legal range are extrapolated
-        signal = signal[(abs(link.range_in.decode(signal) - 0.5) <= 0.5).all(axis=1)]
+        is_legal = abs(link.range_in.decode(signal) - 0.5) <= 0.5
+        signal = signal[is_legal.all(axis=1)]
     errors = delta_e_2000(link.shown(table(signal)), link.shown(link(signal)))
     where = " ".join(f"{value:.3f}" for value in signal[errors.argmax()])
     text = (
@@ -70,9 +72,8 @@ def _neutral_checks(table: Pipeline, link: Link) -> list[Check]:
 def _gradient_checks(table: Pipeline, link: Link) -> list[Check]:
     values = ramps(link.source.channels)
     if link.source.traits.is_input:
-        is_real = (
-            np.hypot(*link.source.to_relative_lab(values).T[1:]).max(axis=0) < _MOST_SURFACE_CHROMA
-        )
+        chroma = np.hypot(*link.source.to_relative_lab(values).T[1:])
+        is_real = chroma.max(axis=0) < _MOST_SURFACE_CHROMA
         values = values[is_real] if is_real.any() else values
     bounds = limits.OURS.jump.for_grid(table), limits.OURS.ripple.for_grid(table)
     source, signal = link.source.to_relative_lab(values), table(link.range_in.encode(values))
@@ -132,15 +133,11 @@ def verify_link(name: str, table: Pipeline, link: Link, count: int, nodes: int) 
 def unknown_link_checks(table: Pipeline, source_space: str, destination_space: str) -> list[Check]:
     """What can be said of another program's link without knowing its devices."""
     if source_space in ("Lab", "XYZ") or destination_space in ("Lab", "XYZ"):
-        return (
-            [grey_check(table(np.outer(_RAMP, [100, 0, 0])), limits.LINK_GREY_REVERSAL)]
-            if source_space == destination_space
-            else []
-        )
-    inked_in, inked_out = (
-        colour_space(source_space).is_subtractive,
-        colour_space(destination_space).is_subtractive,
-    )
+        if source_space != destination_space:
+            return []
+        return [grey_check(table(np.outer(_RAMP, [100, 0, 0])), limits.LINK_GREY_REVERSAL)]
+    inked_in = colour_space(source_space).is_subtractive
+    inked_out = colour_space(destination_space).is_subtractive
     values = table(np.outer(1 - _RAMP if inked_in else _RAMP, np.ones(table.inputs)))
     brightness = 100 * (1 - values if inked_out else values)
     white = float(100 - brightness[-1].min())

@@ -25,7 +25,8 @@ def _errors(forward: Transform, white: Array, chart: Chart, misread: Sequence[in
     """Printers are compared as measured, displays relative to white. Misreads count as zero."""
     predicted = forward(chart.device)
     if not chart.traits.emits_light:
-        predicted, measured = xyz_to_lab(lab_to_xyz(predicted) * white / D50), chart.absolute_lab
+        predicted = xyz_to_lab(lab_to_xyz(predicted) * white / D50)
+        measured = chart.absolute_lab
     else:
         if len(whites := _trusted_whites(chart, misread)):
             white = whites.mean(axis=0)
@@ -40,7 +41,8 @@ def _errors(forward: Transform, white: Array, chart: Chart, misread: Sequence[in
 
 
 def _trusted_whites(chart: Chart, misread: Sequence[int]) -> Array:
-    return np.asarray(chart.xyz[np.setdiff1d(np.flatnonzero(chart.is_white), misread).astype(int)])
+    rows = np.setdiff1d(np.flatnonzero(chart.is_white), misread).astype(int)
+    return np.asarray(chart.xyz[rows])
 
 
 def reading_checks(checked: CheckResult) -> list[Check]:
@@ -97,7 +99,7 @@ def embedded_chart_checks(profile: Profile) -> list[Check]:
         return []
     mean = _errors(profile_pipeline(profile), stated_white(profile), chart, ()).mean()
     text = f"its own chart is missed by ΔE00 {mean:.2f} on average"
-    return [limits.FOREIGN_CHART.check("measurements", mean, text)]
+    return [limits.THIRD_PARTY_CHART.check("measurements", mean, text)]
 
 
 def measurement_checks(profile: Profile, made_from: LoadedDevice) -> list[Check]:
@@ -105,7 +107,8 @@ def measurement_checks(profile: Profile, made_from: LoadedDevice) -> list[Check]
     fit, correction, forward = made_from.fit, made_from.correction, profile_pipeline(profile)
     white, checks = made_from.device.white_xyz, []
     if fit and correction:
-        if len((chart := correction.as_seen(fit.chart, fit.outliers)).device):
+        chart = correction.as_seen(fit.chart, fit.outliers)
+        if len(chart.device):
             checks = own_chart_checks(forward, stated_white(profile), chart, ())
     elif fit:
         checks = own_chart_checks(forward, stated_white(profile), fit.chart, fit.outliers)

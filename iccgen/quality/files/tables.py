@@ -70,8 +70,10 @@ def compare(
         "trilinear": Statistics.of(errors(table.with_interpolation("linear"))),
     }
     found = TableError(title, inputs, lab, errors(table), in_gamut, by_interpolation)
-    mean, inside = max(found.mean for found in by_interpolation.values()), found.inside
-    place = "{:.0f} {:.0f} {:.0f}".format(*lab[np.where(in_gamut, found.errors, -1).argmax()])
+    mean = max(each.mean for each in by_interpolation.values())
+    inside = found.inside
+    worst_inside = np.where(in_gamut, found.errors, -1).argmax()
+    place = "{:.0f} {:.0f} {:.0f}".format(*lab[worst_inside])
     checks = (
         limits.TABLE_MEAN.for_grid(table).check(
             f"{name}_mean", mean, f"{name} is {mean:.3f} from the direct mapping on average"
@@ -119,13 +121,14 @@ def _inverse(profile: Profile, tag: str, table: PlannedTable, count: int) -> Ver
 
     inside = rendering.destination.contains(lab)
     found = compare(tag, TITLES[tag], written, lab, to_lab, direct(lab), lab=lab, in_gamut=inside)
-    # Far outside the gamut, nodes are plain samples of the mapping, and mappings differ most.
+    # Far outside the gamut, nodes are unfitted samples of the mapping, and mappings differ most.
     nodes = table.node_colours
     near = neighbour_mean(neighbour_mean(rendering.destination.contains(nodes) * 1.0))
     nodes = nodes[(near == 0) & _encodable(nodes, profile.pcs)]
     if not len(nodes):
         return found
-    nodes = nodes[:: max(1, 4 * len(nodes) // count) | 1]
+    stride = max(1, 4 * len(nodes) // count) | 1  # odd, so as not to keep to a few planes
+    nodes = nodes[::stride]
     typical = float(np.median(delta_e_2000(to_lab(written(nodes)), direct(nodes))))
     text = f"{tag}'s outer nodes are typically {typical:.3f} from the mapping in its recipe"
     check = limits.OUTER_NODES.for_grid(written).check(f"{tag}_mapping", typical, text)

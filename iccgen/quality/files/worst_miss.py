@@ -16,7 +16,7 @@ _RADII = (0.12, 0.05, 0.02)
 _OVERHANG = 0.35
 
 
-def stray_check(
+def worst_miss_check(
     forward: Transform, inverse: Transform, printable: Transform, channels: int, limit: Limit
 ) -> Check:
     """`printable` brings device values within the device's limits."""
@@ -32,7 +32,8 @@ def stray_check(
     nudges = (2 * spread(_TRIES, 3 + channels) - 1) * np.r_[4, 4, 4, np.ones(channels)]
     nudges[0] = 0
     for radius in _RADII:
-        worst = points[np.argsort(-misses(points)[0], kind="stable")[:_CANDIDATES]]
+        errors, _ = misses(points)
+        worst = points[np.argsort(-errors, kind="stable")[:_CANDIDATES]]
         points = (worst[:, None] + radius * nudges).reshape(-1, 3 + channels)
     errors, lab = misses(points)
     place = "{:.0f} {:.0f} {:.0f}".format(*lab[errors.argmax()])

@@ -33,9 +33,15 @@ def compare(
     if not np.isfinite(chart.xyz).all():
         raise InputError("a reading is not a finite number", file=chart.name)
     is_light, has_white = chart.traits.emits_light, chart.is_white.any()
-    seen = chart.white_xyz if has_white else aims.white_xyz if is_light else D50
+    if has_white:
+        seen = chart.white_xyz
+    elif is_light:
+        seen = aims.white_xyz
+    else:
+        seen = D50
     measured = xyz_to_lab(chart.to_relative(chart.xyz, seen) if is_light else chart.xyz)
-    black, notes = black_share(Pairs(chart, measured, measured), measured), list(chart.notes)
+    black = black_share(Pairs(chart, measured, measured), measured)
+    notes = list(chart.notes)
     if curve:
         aims = aims.with_curve(curve, black or 0.0)
         if black is None and "1886" in curve:
@@ -55,12 +61,11 @@ def compare(
     elif chart.traits.is_input:
         if relative:
             raise InputError(f"does not apply to a {chart.kind}", parameter="relative")
-        (pairs, figures), curves = (
-            input_figures(chart, aim, chart.traits.exposure_varies, notes),
-            (),
-        )
+        pairs, figures = input_figures(chart, aim, chart.traits.exposure_varies, notes)
+        curves = ()
     else:
-        pairs, as_measured = _paper_relative(pairs) if relative else pairs, pairs
+        as_measured = pairs
+        pairs = _paper_relative(pairs) if relative else pairs
         figures, curves = print_figures(pairs, as_measured)
     limits = dict(standard.limits_for(len(aim)))
     if relative and not is_light and "paper" in limits:

@@ -35,11 +35,9 @@ class Light:
         return round(1 / self.black) if self.black and self.black > _DARKEST_MEASURED else None
 
     def to_json(self, prefix: str = "") -> dict[str, float | None]:
-        x, y = (
-            (None, None)
-            if self.white is None
-            else (self.white[:2] / self.white.sum()).round(4).tolist()
-        )
+        x = y = None
+        if self.white is not None:
+            x, y = (self.white[:2] / self.white.sum()).round(4).tolist()
         black = self.luminance and self.black and round(self.luminance * self.black, 4)
         luminance = self.luminance and round(self.luminance, 2)
         facts = {"cct": self.kelvin, "luminance": luminance, "x": x, "y": y, "black": black}
@@ -49,10 +47,8 @@ class Light:
 def _white(aim: Light, measured: Light) -> Criterion:
     if aim.white is None or measured.white is None:
         return Criterion("white", "White", "ΔE00")
-    wanted, found = xyz_to_lab(
-        [aim.white, measured.white] / np.array([[aim.white[1]], [measured.white[1]]]),
-        aim.white / aim.white[1],
-    )
+    whites = np.array([aim.white / aim.white[1], measured.white / measured.white[1]])
+    wanted, found = xyz_to_lab(whites, whites[0])
     finding = (
         f"white is {difference_in_words(wanted, found)}: {measured.kelvin} K instead of "
         f"{aim.kelvin} K"

@@ -19,8 +19,10 @@ def input_figures(
 ) -> tuple[Pairs, list[Criterion]]:
     """`shown` is what the profile makes of the patches. Their aims are the target's own colours."""
     if exposure_varies:
-        xyz, light = lab_to_xyz(shown), chart.xyz[:, 1] >= np.median(chart.xyz[:, 1])
-        gain = float(np.median(chart.xyz[light, 1] / xyz[light, 1].clip(1e-6)).clip(1e-6))
+        xyz, wanted = lab_to_xyz(shown), chart.xyz[:, 1]
+        is_light = wanted >= np.median(wanted)
+        gains = wanted[is_light] / xyz[is_light, 1].clip(1e-6)
+        gain = float(np.median(gains).clip(1e-6))
         shown, stops = xyz_to_lab(gain * xyz), np.log2(gain)
         if abs(stops) > _WORTH_A_NOTE:
             how = f"{abs(stops):.1f} stops {'darker' if stops > 0 else 'lighter'}"

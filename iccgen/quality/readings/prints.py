@@ -45,10 +45,11 @@ def _solid_hue(pairs: Pairs, solids: dict[str, Array]) -> Criterion:
     for ink in (ink for ink in _INKS[:BLACK_INK] if ink in solids):
         if (rows := pairs.rows_at(solids[ink])).any():
             aim, measured = pairs.means(rows)
-            (_, c1, h1), (_, c2, h2) = lab_to_lch([aim, measured])
-            error = float(abs(2 * np.sqrt(c1 * c2) * np.sin(np.radians(h2 - h1) / 2)))
+            (_, aim_chroma, aim_hue), (_, chroma, hue) = lab_to_lch([aim, measured])
+            turn = np.radians(hue - aim_hue)
+            error = float(abs(2 * np.sqrt(aim_chroma * chroma) * np.sin(turn / 2)))
             if worst.value is None or error > worst.value:
-                turned = np.append(aim[0], measured[1:] * c1 / max(c2, 1e-9))
+                turned = np.append(aim[0], measured[1:] * aim_chroma / max(chroma, 1e-9))
                 finding = f"the hue of solid {ink} is {difference_in_words(aim, turned)}"
                 worst = Criterion(worst.name, worst.label, worst.unit, error, finding)
     return worst

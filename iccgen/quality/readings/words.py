@@ -18,7 +18,8 @@ _WORTH_A_WORD = 0.5
 
 def difference_in_words(aim: Array, measured: Array) -> str:
     """Of rows of Lab, on average: such as "darker and bluer"."""
-    aim, step = np.atleast_2d(aim).mean(axis=0), np.atleast_2d(measured - aim).mean(axis=0)
+    step = np.atleast_2d(measured - aim).mean(axis=0)
+    aim = np.atleast_2d(aim).mean(axis=0)
     metric, chroma = de2000_tensors(aim[None])[0], np.hypot(*aim[1:])
     parts = {"lighter" if step[0] > 0 else "darker": step * [1, 0, 0]}
     tint = step * [0, 1, 1]
@@ -26,7 +27,8 @@ def difference_in_words(aim: Array, measured: Array) -> str:
         outward = aim * [0, 1, 1] / chroma
         parts["more vivid" if tint @ outward > 0 else "duller"] = tint @ outward * outward
         tint = tint - tint @ outward * outward
-    parts[_CASTS[round(np.arctan2(tint[2], tint[1]) / (np.pi / 2)) % 4]] = tint
+    quarter_turns = round(np.arctan2(tint[2], tint[1]) / (np.pi / 2))
+    parts[_CASTS[quarter_turns % 4]] = tint
     sizes = {word: np.sqrt(part @ metric @ part) for word, part in parts.items()}
     words = sorted(sizes, key=lambda word: -sizes[word])[:2]
     return " and ".join(word for word in words if sizes[word] >= _WORTH_A_WORD * sizes[words[0]])
