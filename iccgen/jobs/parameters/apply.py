@@ -20,7 +20,7 @@ class _Route(TypedDict, total=False):
     lut: Annotated[
         "FileLike | Sequence[FileLike] | None",
         reads(
-            "a LUT or device link for the image's numbers; several are applied in order",
+            "a LUT or device link for the image's numbers, applied in the order given",
             "FILE",
             many=True,
         ),
@@ -88,9 +88,11 @@ class ApplyKeywords(ConvertKeywords, total=False):
         ),
     ]
     bits: Annotated[
-        int | None, integer("of the result", choices=(8, 16), assumed="as the image has")
+        int | None, integer("the depth of the result", choices=(8, 16), assumed="as the image has")
     ]
-    compression: Annotated[str, text("of a TIFF", choices=("deflate", "none"), default="deflate")]
+    compression: Annotated[
+        str, text("a TIFF's compression", choices=("deflate", "none"), default="deflate")
+    ]
     no_metadata: Annotated[bool, switch("leave out author, copyright, Exif, XMP and IPTC")]
     ink: InkObject
     chart_options: ChartObject

@@ -36,13 +36,15 @@ class _Tables(TypedDict, total=False):
         ),
     ]
     perceptual: Annotated[
-        str, text("that intent's mapping, such as gamma or rlc50", "SPEC", default="auto")
+        str, text("the perceptual mapping, such as gamma or rlc50", "SPEC", default="auto")
     ]
-    colorimetric: Annotated[str, text("that intent's clip, such as min-de", "SPEC", default="auto")]
+    colorimetric: Annotated[
+        str, text("the colorimetric clip, such as min-de", "SPEC", default="auto")
+    ]
     saturation: Annotated[
         str,
         text(
-            "that intent's mapping; a display gets this table only if one is named",
+            "the saturation mapping; a display gets this table only if one is named",
             "SPEC",
             default="auto",
         ),
@@ -53,7 +55,7 @@ class _Tables(TypedDict, total=False):
     forward_grid: Annotated[
         int | None,
         integer(
-            "the same for the forward tables alone, up to 38 for CMYK",
+            "nodes a side of the forward tables alone, up to 38 for CMYK",
             "N",
             assumed="`grid`, or 17 for CMYK",
         ),
@@ -70,7 +72,7 @@ class _Calibration(TypedDict, total=False):
     white: Annotated[
         str | None,
         text(
-            "native, d65, d50, a temperature such as 6000K, or x,y",
+            "the white to aim at: native, d65, d50, a temperature such as 6000K, or x,y",
             "WHITE",
             assumed="native",
             group=_CALIBRATING,
@@ -78,10 +80,16 @@ class _Calibration(TypedDict, total=False):
     ]
     curve: Annotated[
         str | None,
-        text("gamma:N, srgb or bt1886", "CURVE", assumed="gamma:2.2", group=_CALIBRATING),
+        text(
+            "the tone curve to aim at: gamma:N, srgb or bt1886",
+            "CURVE",
+            assumed="gamma:2.2",
+            group=_CALIBRATING,
+        ),
     ]
     luminance: Annotated[
-        float | None, number("of white, in cd/m²", "CD", assumed="the most", group=_CALIBRATING)
+        float | None,
+        number("the luminance of white, in cd/m²", "CD", assumed="the most", group=_CALIBRATING),
     ]
     cal: Annotated[
         "PathLike | None",

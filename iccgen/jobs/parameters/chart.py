@@ -36,7 +36,7 @@ class PatchSetKeywords(TypedDict, total=False):
     purpose: Annotated[
         str | None,
         text(
-            "of those patches: to show how it has changed, or to add to its chart",
+            "with `for_device`: to show how it has changed, or to add to its chart",
             choices=tuple(USUAL_PATCHES),
             assumed=f"extend a chart, unless `patches` is {MOST_FOR_UPDATE} or fewer",
         ),

@@ -38,7 +38,7 @@ class CheckKeywords(ChartKeywords, total=False):
     range: Annotated[
         str,
         text(
-            "of the device values; video has black at 16 and white at 235, or the like",
+            "the device values' range; video has black at 16 and white at 235, or the like",
             choices=SIGNAL_RANGES,
             default="full",
         ),

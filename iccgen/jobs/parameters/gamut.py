@@ -24,7 +24,7 @@ class GamutKeywords(DeviceKeywords, total=False):
             assumed="faces for a device, modified-hull for an image",
         ),
     ]
-    other_method: Annotated[str | None, text("the same for the other", "NAME")]
+    other_method: Annotated[str | None, text("how the other's boundary is drawn", "NAME")]
     mesh: Annotated[
         "PathLike | None",
         writes("write the first boundary as .ply, .gltf or .glb", "OUT", flags=("o", "mesh")),
@@ -41,7 +41,7 @@ class GamutKeywords(DeviceKeywords, total=False):
     ]
     hues: Annotated[
         Sequence[float],
-        number("the same at this hue", "DEGREES", default=(), many=True, flags=("hue",)),
+        number("cut its outline at this hue", "DEGREES", default=(), many=True, flags=("hue",)),
     ]
     report: Annotated[
         "PathLike | None", writes("write a page with the gamuts in 3D and in slices", "OUT.html")

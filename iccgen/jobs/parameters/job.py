@@ -42,7 +42,11 @@ IN_MEMORY = "With None, the result's `data` alone holds it."
 OR_BYTES = "Its path, or its bytes."
 OR_OPENED = "A path, bytes, a Chart or a LoadedDevice."
 
-ICC_VERSION = integer("2 is for older software", choices=ICC_VERSIONS, default=4)
+ICC_VERSION = integer(
+    "the version of a profile or device link; 2 is for older software",
+    choices=ICC_VERSIONS,
+    default=4,
+)
 INTENT = text(
     "perceptual and saturation first move black to black; relative only clips, and absolute "
     "shows the source's paper too",

@@ -42,7 +42,10 @@ def _video(parameter: Parameter) -> Parameter:
 
 class _Conversion(TypedDict, total=False):
     mapping: Annotated[
-        str | None, _setting(text("such as min-de or gamma:focal=ild", "SPEC", default="auto"))
+        str | None,
+        _setting(
+            text("the gamut mapping, such as min-de or gamma:focal=ild", "SPEC", default="auto")
+        ),
     ]
     intent: Annotated[str | None, _setting(INTENT)]
     bpc: Annotated[bool | None, _setting(BPC)]
@@ -66,11 +69,14 @@ class _Conversion(TypedDict, total=False):
         bool | None, _setting(switch("CMYK to CMYK: black-only stays black-only"))
     ]
     keep_primaries: Annotated[
-        bool | None, _setting(switch("CMYK to CMYK: so do pure cyan, magenta and yellow"))
+        bool | None, _setting(switch("CMYK to CMYK: pure cyan, magenta and yellow stay pure"))
     ]
     icc_version: Annotated[int | None, _setting(ICC_VERSION)]
     format: Annotated[
-        str | None, python_only("cube, icc, clf or 3dl", assumed="the output's suffix, or else icc")
+        str | None,
+        python_only(
+            "what to write: cube, icc, clf or 3dl", assumed="the output's suffix, or else icc"
+        ),
     ]
 
 
@@ -85,10 +91,10 @@ class _Video(TypedDict, total=False):
         ),
     ]
     range_in: Annotated[
-        str | None, _video(text("of the input", choices=SIGNAL_RANGES, default="full"))
+        str | None, _video(text("the input's signal range", choices=SIGNAL_RANGES, default="full"))
     ]
     range_out: Annotated[
-        str | None, _video(text("of the output", choices=SIGNAL_RANGES, default="full"))
+        str | None, _video(text("the output's signal range", choices=SIGNAL_RANGES, default="full"))
     ]
     video_bits: Annotated[
         int | None,

@@ -1,6 +1,5 @@
 """The parameters of `lut`."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, TypedDict
 
 from iccgen.base.parameters import integer, python_only, switch, text
@@ -32,11 +31,12 @@ class LutKeywords(TypedDict, total=False):
         bool, switch("write a 3D table alone, even where a 1D one before it would be more exact")
     ]
     description: Annotated[str | None, text("its title", "TEXT", assumed="from the inputs' titles")]
-    icc_version: Annotated[int, replace(ICC_VERSION, help=f"of a device link; {ICC_VERSION.help}")]
+    icc_version: Annotated[int, ICC_VERSION]
     format: Annotated[
         str | None,
         python_only(
-            "cube, 3dl, clf, spi3d, png or icc", assumed="the output's suffix, or else cube"
+            "what to write: cube, 3dl, clf, spi3d, png or icc",
+            assumed="the output's suffix, or else cube",
         ),
     ]
     progress: OnProgress

@@ -22,7 +22,9 @@ class VerifyKeywords(ChartKeywords, total=False):
     source: Annotated[
         "DeviceLike | None", reads("a LUT's source, unless it is a standard space", "DEVICE")
     ]
-    destination: Annotated["DeviceLike | None", reads("a LUT's destination, likewise", "DEVICE")]
+    destination: Annotated[
+        "DeviceLike | None", reads("a LUT's destination, unless it is a standard space", "DEVICE")
+    ]
     proof: Annotated["DeviceLike | None", reads("a soft-proof LUT's printer", "DEVICE")]
     images: Annotated[
         "PathLike | Sequence[PathLike]",
