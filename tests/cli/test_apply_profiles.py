@@ -12,7 +12,7 @@ from iccgen.icc.profile import INTENTS
 from iccgen.images.read import read_image
 from tests.cli.test_apply import COLOURS, PRESS, SRGB, load, real, save, scratch, seen  # noqa: F401
 from tests.icc.engine import littlecms
-from tests.outside import shared
+from tests.outside import ROOT, shared
 from tools.simulate_charts import simulated_press
 
 FLAGS = imagecodecs.CMS.FLAGS
@@ -148,3 +148,17 @@ def test_a_thumbnail_is_passed_over_and_no_resolution_is_made_up(cli):
     cli("apply", shared("cases/no-resolution.jpg"), "-o", "b.png", "--lut", "same.cube")
     with PIL.Image.open("b.png") as picture:
         assert "dpi" not in picture.info
+
+
+def test_naming_auto_makes_new_tables_and_naming_no_mapping_does_not(tmp_path):
+    profile, photo = ROOT / "tests/release/0.1.0/display.icc", tmp_path / "a.png"
+    PIL.Image.fromarray(np.random.default_rng(0).integers(0, 256, (8, 8, 3), np.uint8)).save(photo)
+    own_steps, auto_steps = [], []
+    iccgen.apply(photo, tmp_path / "own.png", to=profile, progress=own_steps.append)
+    iccgen.apply(
+        photo, tmp_path / "auto.png", to=profile, mapping="auto", progress=auto_steps.append
+    )
+    assert [step.kind for step in own_steps] == ["convert"]
+    assert [step.kind for step in auto_steps] == ["convert", "map"]
+    with PIL.Image.open(tmp_path / "own.png") as own, PIL.Image.open(tmp_path / "auto.png") as auto:
+        assert not np.array_equal(own, auto)
