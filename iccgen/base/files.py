@@ -4,9 +4,7 @@ import os
 import secrets
 import shutil
 import tempfile
-import threading
 from collections.abc import Iterable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -17,7 +15,6 @@ from iccgen.base.options import check_choice
 from iccgen.base.types import FileLike, PathLike
 
 IN_MEMORY = "bytes in memory"
-_SYNC_SECONDS = 0.02
 
 
 def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -111,24 +108,6 @@ def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[object] =
 
 
 @contextmanager
-def _syncing(descriptor: int) -> Iterator[None]:
-    """Send a file to the disk while it is being written, so that little is left to wait for."""
-    done = threading.Event()
-
-    def sync() -> None:
-        while not done.wait(_SYNC_SECONDS):
-            os.fsync(descriptor)
-
-    with ThreadPoolExecutor(1) as pool:
-        syncs = pool.submit(sync)
-        try:
-            yield
-        finally:
-            done.set()
-        syncs.result()  # a disk's error is told only once
-
-
-@contextmanager
 def atomic_output(path: PathLike) -> Iterator[BinaryIO]:
     """A stream whose content replaces `path` only if the block ends without an error."""
     target = Path(path).resolve()
@@ -140,8 +119,7 @@ def atomic_output(path: PathLike) -> Iterator[BinaryIO]:
                 yield stream
             return
         with temporary.open("x+b") as stream:
-            with _syncing(stream.fileno()):
-                yield stream
+            yield stream
             stream.flush()
             os.fsync(stream.fileno())
         if target.exists():
