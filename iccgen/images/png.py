@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import BinaryIO
 
+import imagecodecs
 import numpy as np
 
 from iccgen.base.errors import InputError
@@ -14,9 +15,11 @@ from iccgen.base.types import Array
 from iccgen.images.exif import entry_at, exif_bytes
 from iccgen.images.image import DecodedImage, ImageInfo, check_dimensions
 from iccgen.images.metadata import TEXT_TAGS, Metadata, parse_exif
+from iccgen.images.png_chunks import SIGNATURE, chunk_bytes, list_chunks
 from iccgen.images.png_colour import stated_space
-from iccgen.images.png_pixels import COLOUR_TYPES, SIGNATURE, chunk_bytes, list_chunks, read_pixels
 
+_COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
+"""By samples per pixel."""
 _INCHES_PER_METRE = 1 / 0.0254
 _SUB_FILTER = 1
 _TEXT_CHUNKS = (b"tEXt", b"zTXt", b"iTXt")
@@ -58,7 +61,8 @@ def read_png(stream: BinaryIO, name: str) -> DecodedImage:
     chunks = dict(listed)
     width, height = struct.unpack_from(">II", listed[0][1])
     check_dimensions(width, height, name)
-    pixels = read_pixels(stream, places)
+    stream.seek(0)
+    pixels = imagecodecs.png_decode(stream.read()).reshape(height, width, -1)
     remarks = ["only the first frame of the animation is read"] * (b"acTL" in chunks)
     texts, stated = _texts(listed), stated_space(chunks, remarks)
     xmp = texts.pop(_XMP, "").encode()
@@ -94,7 +98,7 @@ def write_png(stream: BinaryIO, info: ImageInfo, strips: Iterable[Array]) -> lis
         stream.write(chunk_bytes(kind, content))
 
     stream.write(SIGNATURE)
-    kind = COLOUR_TYPES[info.samples]
+    kind = _COLOUR_TYPES[info.samples]
     chunk(b"IHDR", struct.pack(">IIBB3x", info.width, info.height, info.bits, kind))
     if info.profile:
         chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(info.profile))

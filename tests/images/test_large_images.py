@@ -1,4 +1,4 @@
-"""The decoders that spare memory, with their thresholds lowered."""
+"""Whole and damaged pixels, with the threshold of the JPEG decoder that spares memory lowered."""
 
 import io
 
@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 from iccgen import InputError
-from iccgen.images import jpeg, png_pixels
+from iccgen.images import jpeg
 from iccgen.images.read import read_image
 
 SMOOTH = np.random.default_rng(0).integers(0, 400, (61, 47, 4)).cumsum(axis=0).cumsum(axis=1)
@@ -16,7 +16,6 @@ SMOOTH = np.random.default_rng(0).integers(0, 400, (61, 47, 4)).cumsum(axis=0).c
 
 @pytest.fixture(autouse=True)
 def small_thresholds(monkeypatch):
-    monkeypatch.setattr(png_pixels, "_STRIP_BYTES", 1000)
     monkeypatch.setattr(jpeg, "_MOST_COPIED", 100)
 
 
