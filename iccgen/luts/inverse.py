@@ -23,22 +23,19 @@ class _Tuning(NamedTuple):
 
     samples: int = 33
     """A side of the lattice of inputs that gives the first guess."""
-    guides: tuple[int, ...] = (9, 17, 33)
-    """The sizes that are solved on the way. Each is the guide of the next."""
-    sweeps: int = 4
-    """Of smoothing over the nodes that cannot be reached, at each size."""
-    smoothing_cells: float = 2.0
-    """A node is smoothed in full once it is this many cells out of reach."""
-    overshoot: float = 0.005
-    """Outputs that pass 0..1 by more give the inverse a range of its own."""
+    coarsest: int = 9
+    """The first size that is solved. Each guides the next, whose cells are half as wide."""
+    sweeps: int = 2
+    """Of smoothing at each size. A node is smoothed in full once it is a cell out of reach."""
     shaper_worth: float = 6e-4
-    """The mean error of greys in a plain table of 65, above which the inverse gets a shaper."""
+    """The mean error of greys in a table of 65 alone, above which the inverse gets a shaper."""
     shaper_share: float = 0.8
     """Of the greys' inverse in that shaper. The rest is straight, for colours beyond the greys."""
     curve_rows: tuple[int, ...] = (4096, 65536)
     curve_error: float = 2e-5
     """A 1D inverse gets the first length that leaves no more mean error."""
-    true_within: float = 1 / 255
+    negligible: float = 1 / 255
+    """A colour that misses by less is met, and outputs that pass 0..1 by less count as inside."""
 
 
 _TUNING = _Tuning()
@@ -46,7 +43,8 @@ _TUNING = _Tuning()
 
 def _range_of_outputs(outputs: Array) -> tuple[float, float]:
     low, high = float(outputs.min()), float(outputs.max())
-    return low if low < -_TUNING.overshoot else 0.0, high if high > 1 + _TUNING.overshoot else 1.0
+    is_below, is_above = low < -_TUNING.negligible, high > 1 + _TUNING.negligible
+    return low if is_below else 0.0, high if is_above else 1.0
 
 
 def _inverse_curves(rows: Array, low: float, high: float) -> list[Stage]:
@@ -61,14 +59,15 @@ def _inverse_curves(rows: Array, low: float, high: float) -> list[Stage]:
 
 
 def _shaper(function: Transform) -> Array | None:
-    """A rising curve on the outputs, if greys crowd into too few of a plain table's cells."""
+    """A rising curve on the outputs, if greys crowd into too few of an even table's cells."""
     levels, nodes = np.linspace(0, 1, _TUNING.curve_rows[0]), np.linspace(0, 1, 65)
     greys = np.sort(function(np.outer(levels, np.ones(3))).mean(axis=1, dtype=float))
     table, exact = inverse_levels(greys, nodes), inverse_levels(greys, greys)
     if abs(np.interp(greys, nodes, table) - exact).mean() < _TUNING.shaper_worth:
         return None
     curve = inverse_levels(greys, levels)
-    return np.asarray(levels + _TUNING.shaper_share * ((curve - curve[0]) / np.ptp(curve) - levels))
+    curve = (curve - curve[0]) / np.ptp(curve)
+    return np.asarray(levels + _TUNING.shaper_share * (curve - levels))
 
 
 def _first_guess(function: Transform, axis: Array) -> Array:
@@ -78,7 +77,8 @@ def _first_guess(function: Transform, axis: Array) -> Array:
     """
     size, inputs = len(axis), unit_lattice(_TUNING.samples, 3)
     outputs = function(inputs.reshape(-1, 3)).reshape(inputs.shape).astype(float)
-    volumes = np.linalg.det(np.stack(np.gradient(outputs, axis=(0, 1, 2)), axis=-1)).ravel()
+    jacobians = np.stack(np.gradient(outputs, axis=(0, 1, 2)), axis=-1)
+    volumes = np.linalg.det(jacobians).ravel()
     weights = np.maximum(volumes * np.sign(volumes.sum()), 0) + 1e-14
     cells = np.rint(np.interp(outputs, axis, np.arange(size))).astype(int).reshape(-1, 3)
     places = np.ravel_multi_index(tuple(cells.T), (size,) * 3)
@@ -96,14 +96,16 @@ def _inverse_grid(function: Transform, shaper: Array | None, size: int) -> Array
         even = np.linspace(0, 1, nodes)
         return even if shaper is None else inverse_levels(shaper, even)
 
-    sizes = [*(guide for guide in _TUNING.guides if guide < size), size]
-    values = _first_guess(function, axis(_TUNING.guides[0]))
+    sizes = [min(_TUNING.coarsest, size)]
+    while sizes[-1] < size:
+        sizes.append(min(2 * sizes[-1] - 1, size))
+    values = _first_guess(function, axis(_TUNING.coarsest))
     for nodes in sizes:
         guide = Pipeline((Grid(values, "linear"),))(unit_lattice(nodes, 3))
         wanted = lattice(*[axis(nodes)] * 3)
         found, misses = solve(function, wanted.reshape(-1, 3), guide.reshape(-1, 3))
-        values, cells_out = found.reshape(guide.shape), misses.reshape(*[nodes] * 3, 1) * nodes
-        share = np.clip(cells_out / _TUNING.smoothing_cells, 0, 1)
+        values = found.reshape(guide.shape)
+        share = np.minimum(misses * nodes, 1).reshape(nodes, nodes, nodes, 1)
         for _ in range(_TUNING.sweeps):
             values = values + share * (_mean_around(values) - values)
     return np.clip(values, 0, 1)
@@ -156,4 +158,4 @@ class InverseLut:
 
 def is_true(found: Array, wanted: Array) -> Array:
     """Which colours are met within one 8-bit code."""
-    return differences(found, wanted) <= _TUNING.true_within
+    return differences(found, wanted) <= _TUNING.negligible

@@ -15,13 +15,11 @@ class _Tuning(NamedTuple):
     """The step over which slopes are taken. Far less would drown in float32's rounding."""
     longest_step: float = 0.25
     steps: int = 10
-    reached: float = 3e-6
-    settled: float = 2e-5
-    """A search ends at so small a miss, or so short a step."""
+    tolerance: float = 2e-5
+    """A search ends at so small a miss, or so short a step. A larger miss is out of reach."""
     least_pull: float = 1e-9
     outside_pull: float = 30.0
     """Towards the guide: for any colour, and per squared miss for one that cannot be reached."""
-    missed: float = 2e-4
 
 
 _TUNING = _Tuning()
@@ -32,15 +30,16 @@ def _step(
 ) -> Array:
     """Of Gauss-Newton, with channels held that press against a face of the cube."""
     probes = np.where(x > 0.5, -_TUNING.probe, _TUNING.probe)
-    moved = function((x[:, None] + probes[:, None] * np.eye(3)).reshape(-1, 3)).reshape(-1, 3, 3)
+    nearby = x[:, None] + probes[:, None] * np.eye(3)
+    moved = function(nearby.reshape(-1, 3)).reshape(nearby.shape)
     slopes = (moved - found[:, None]) / probes[:, :, None]  # a row for each input
     descent = pull[:, None] * to_guide - np.einsum("nij,nj->ni", slopes, miss)
     free = ~(((x <= 0) & (descent < 0)) | ((x >= 1) & (descent > 0)))
     slopes *= free[:, :, None]
     normal = np.einsum("nik,njk->nij", slopes, slopes)
     damping = pull + 1e-8 * np.einsum("nii->n", normal)
-    step = np.linalg.solve(normal + damping[:, None, None] * np.eye(3), (descent * free)[..., None])
-    return np.asarray(step[..., 0])
+    normal = normal + damping[:, None, None] * np.eye(3)
+    return np.asarray(np.linalg.solve(normal, (descent * free)[..., None])[..., 0])
 
 
 def _descend(function: Transform, wanted: Array, guide: Array, pull: Array) -> tuple[Array, Array]:
@@ -53,7 +52,8 @@ def _descend(function: Transform, wanted: Array, guide: Array, pull: Array) -> t
     x, rows = guide.copy(), np.arange(len(guide))
     found, reach = function(x).astype(float), np.full(len(x), _TUNING.longest_step)
     for _ in range(_TUNING.steps):
-        rows = rows[abs(found[rows] - wanted[rows]).max(axis=1, initial=0) > _TUNING.reached]
+        misses = np.linalg.norm(found[rows] - wanted[rows], axis=1)
+        rows = rows[misses > _TUNING.tolerance]
         if not len(rows):
             break
         here, shown = x[rows], found[rows]
@@ -65,7 +65,7 @@ def _descend(function: Transform, wanted: Array, guide: Array, pull: Array) -> t
         is_better = cost(rows, trial, tried) < cost(rows, here, shown)
         x[rows[is_better]], found[rows[is_better]] = trial[is_better], tried[is_better]
         reach[rows] = np.where(is_better, reach[rows], taken / 3)
-        rows = rows[taken > _TUNING.settled]
+        rows = rows[taken > _TUNING.tolerance]
     return x, np.linalg.norm(found - wanted, axis=1)
 
 
@@ -80,10 +80,9 @@ def solve(function: Transform, wanted: Array, guide: Array) -> tuple[Array, Arra
     def work(part: slice) -> None:
         aims, starts = wanted[part], guide[part]
         x, miss = _descend(function, aims, starts, np.full(len(aims), _TUNING.least_pull))
-        far = miss > _TUNING.missed
-        x[far] = _descend(function, aims[far], starts[far], _TUNING.outside_pull * miss[far] ** 2)[
-            0
-        ]
+        far = miss > _TUNING.tolerance
+        pull = _TUNING.outside_pull * miss[far] ** 2
+        x[far], _ = _descend(function, aims[far], starts[far], pull)
         inputs[part], misses[part] = x, miss
 
     in_slices(work, len(guide), 8192)

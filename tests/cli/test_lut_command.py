@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import iccgen
-from iccgen.base.sampling import spread, unit_lattice
+from iccgen.base.sampling import spread, spread_to_edges, unit_lattice
 from iccgen.luts.formats.files import lut_bytes
 from iccgen.luts.lut import LutFile
 from iccgen.pipeline.stages import Grid
@@ -101,8 +101,9 @@ def test_a_lut_and_its_inverse_return(cli, name):
     assert ("curves" in found["stages"]) == (name == "linear")
     outputs = through_ocio(f"{name}.cube", COLOURS)
     assert abs(through_ocio("a.cube", outputs) - COLOURS).mean() < 1e-3
-    misses = abs(through_ocio(f"{name}.cube", through_ocio("a.cube", COLOURS)) - COLOURS)
-    assert found["true_share"] == pytest.approx((misses.max(axis=1) < 1 / 255).mean(), abs=0.04)
+    colours = spread_to_edges(3000, 3, 0.01)  # the job too counts some on the cube's faces
+    misses = abs(through_ocio(f"{name}.cube", through_ocio("a.cube", colours)) - colours)
+    assert found["true_share"] == pytest.approx((misses.max(axis=1) < 1 / 255).mean(), abs=0.02)
     looked_up = cli("lookup", f"{name}.cube", "--inverse", stdin=outputs[:200])
     assert abs(looked_up.rows - COLOURS[:200]).max() < 3e-4
 
