@@ -20,11 +20,10 @@ class _Tuning(NamedTuple):
 
     clipped_share: float = 0.3
     fewest_sound: int = 12
-    wrong_median: float = 7.0
     wrong_error: float = 12.0
     most_wrong: float = 0.1
-    """A placement is wrong if the median ΔE00 passes the first, or if more than this share of the
-    patches, and more than three, pass the second or are uneven."""
+    """A placement is wrong if more than this share of the patches, and more than three, miss by
+    that ΔE00 or are uneven."""
     uneven_step: float = 3.5
     uneven_deviations: float = 4.0
     uneven_parts: int = 2
@@ -60,9 +59,8 @@ def _listed(names: Array) -> str:
 
 def _is_uneven(samples: Samples, model: MatrixModel) -> Array:
     def lightness(rgb: Array) -> Array:
-        return 116 * compress(model.curves.light(rgb.reshape(-1, 3)) / model.white).reshape(
-            rgb.shape
-        )
+        light = model.curves.light(rgb.reshape(-1, 3)) / model.white
+        return 116 * compress(light).reshape(rgb.shape)
 
     rgb = samples.rgb[:, None]
     differs = abs(lightness(samples.parts) - lightness(rgb)) > _TUNING.uneven_step
@@ -75,7 +73,8 @@ def _robust_regression(design: Array, values: Array) -> tuple[Array, Array]:
     weights = np.ones(len(values))
     for _ in range(6):
         inverse = np.linalg.pinv(design.T @ (design * weights[:, None]))
-        misses = design @ (found := inverse @ design.T @ (values * weights)) - values
+        found = inverse @ design.T @ (values * weights)
+        misses = design @ found - values
         scale = 1.4826 * np.median(abs(misses)) + 1e-4
         weights = 1 / np.maximum(abs(misses) / (2 * scale), 1)
     return found, inverse * scale**2 * len(values) / max(len(values) - design.shape[1], 1)
@@ -85,17 +84,17 @@ def _falloff(centres: Array, xyz: Array, predicted: Array) -> float:
     """By what share the light varies over the target. Zero if that may be the model's own error."""
     lit = (xyz[:, 1] > _TUNING.darkest_judged) & (predicted[:, 1] > 0)
     places = (centres[lit] - centres.mean(axis=0)) / np.ptp(centres, axis=0).max()
-    field, lab = np.column_stack([places, (places**2).sum(axis=1)]), xyz_to_lab(xyz[lit]) / 100
-    design = np.column_stack([field, lab, lab[:, 0] ** 2, lab[:, 0] ** 0])
+    field = np.column_stack([places, (places**2).sum(axis=1)])
+    lab = xyz_to_lab(xyz[lit]) / 100
+    design = np.column_stack([field, lab, lab[:, 0] ** 2, np.ones(len(lab))])
     if len(design) < 2 * design.shape[1] - 2:
         return 0.0
     found, covariance = _robust_regression(design, np.log(predicted[lit, 1] / xyz[lit, 1]))
     levels = field @ found[:3]
     across = field[levels.argmax()] - field[levels.argmin()]
     doubt = np.sqrt(across @ covariance[:3, :3] @ across)
-    return float(1 - np.exp(-np.ptp(levels))) * bool(
-        np.ptp(levels) > _TUNING.falloff_deviations * doubt
-    )
+    is_sure = np.ptp(levels) > _TUNING.falloff_deviations * doubt
+    return float(1 - np.exp(-np.ptp(levels))) if is_sure else 0.0
 
 
 def _veil(rgb: Array, xyz: Array) -> float:
@@ -106,7 +105,8 @@ def _veil(rgb: Array, xyz: Array) -> float:
         weights = 1 / (xyz[:, 1] + 0.05)
         fitted = _robust_regression(design * weights[:, None], light * weights)[0]
         white = max(fitted.sum(), 1e-9)
-        found.append((np.mean(abs(design @ fitted - light) * weights) / white, fitted[3] / white))
+        misfit = np.mean(abs(design @ fitted - light) * weights)
+        found.append((misfit / white, fitted[3] / white))
     return float(min(found)[1])
 
 
@@ -116,12 +116,11 @@ def judge(target: Target, centres: Array, samples: Samples) -> Judgement:
     sound = ~clipped if (~clipped).sum() >= _TUNING.fewest_sound else np.ones(len(rgb), bool)
     model = best_matrix_model(rgb[sound].clip(1e-4), lab[sound], exposure_varies=False)
     predicted = model.xyz(rgb)
-    errors, uneven = delta_e_2000(xyz_to_lab(predicted), lab), _is_uneven(samples, model) & sound
-    wrong = sound & (errors > _TUNING.wrong_error)
-    is_placed = np.median(errors[sound]) < _TUNING.wrong_median and (wrong | uneven).sum() <= max(
-        _TUNING.most_wrong * len(rgb), 3
-    )
-    lighter = xyz_to_lab(predicted)[:, 0] - lab[:, 0]
+    predicted_lab = xyz_to_lab(predicted)
+    uneven = sound & _is_uneven(samples, model)
+    wrong = sound & (delta_e_2000(predicted_lab, lab) > _TUNING.wrong_error)
+    is_placed = (wrong | uneven).sum() <= max(_TUNING.most_wrong * len(rgb), 3)
+    lighter = predicted_lab[:, 0] - lab[:, 0]
     glare = lighter > max(_TUNING.glare_step, _TUNING.glare_medians * np.median(abs(lighter)))
     found = {
         "Clipped at an end of the scale: {}. Change the exposure.": clipped,

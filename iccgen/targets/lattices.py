@@ -31,11 +31,10 @@ class _Tuning(NamedTuple):
     """Of a patch's centre from its cell's, as a share of their spacing."""
     most_skew: float = 0.6
     """The cosine of the angle between a grid's axes."""
-    radii: tuple[float, ...] = (1.5, 2.5, 3.5, 5, 7, 10, 15, 25, 25)
-    """In cells: a grid grows from its seed in these steps."""
-    fewest_seeds: int = 4
+    growth_steps: int = 6
+    """A grid takes in its seed's neighbours first, and reaches twice as far at each step."""
     most_seeds: int = 40
-    """After the fewest, an area that lies on a grid already is no seed."""
+    """This bounds the time that a picture full of small areas takes."""
     fewest_cells: int = 8
 
 
@@ -78,7 +77,8 @@ def _flat_areas(rgb: Array, most_area: float) -> tuple[Array, Array]:
                 for number in inner:
                     del found[number]
                 owners[box][mask] = number = next(numbers)
-                found[number] = x.mean() + box[1].start + 0.5, y.mean() + box[0].start + 0.5, len(x)
+                top, left = box[0].start, box[1].start
+                found[number] = x.mean() + left + 0.5, y.mean() + top + 0.5, len(x)
     table = np.array(list(found.values())).reshape(-1, 3)
     return table[:, :2], table[:, 2]
 
@@ -91,31 +91,34 @@ def _first_cell(places: Array, sizes: Array, seed: int) -> Array | None:
     """A homography from the seed's nearest neighbours in two directions."""
     steps = places[_is_alike(sizes, sizes[seed])] - places[seed]
     lengths = np.linalg.norm(steps, axis=1)
-    order = np.array(
-        [i for i in lengths.argsort()[:12] if lengths[i] ** 2 > 0.8 * sizes[seed]], int
-    )
-    for second in order[1:]:
-        first = order[0]
-        if abs(steps[first] @ steps[second]) < _TUNING.most_skew * lengths[first] * lengths[second]:
-            return np.vstack(
-                [np.column_stack([steps[first], steps[second], places[seed]]), [0, 0, 1]]
-            )
+    nearest = [i for i in lengths.argsort()[:12] if lengths[i] ** 2 > 0.8 * sizes[seed]]
+    for second in nearest[1:]:
+        first = nearest[0]
+        cosine = steps[first] @ steps[second] / (lengths[first] * lengths[second])
+        if abs(cosine) < _TUNING.most_skew:
+            affine = np.column_stack([steps[first], steps[second], places[seed]])
+            return np.vstack([affine, [0, 0, 1]])
     return None
+
+
+def nearest_cells(homography: Array, places: Array) -> tuple[Array, Array]:
+    """The cell that each place in the picture is nearest to, and whether it is at its centre."""
+    exact = project(np.linalg.pinv(homography), places)
+    cells = exact.round()
+    return cells, (abs(exact - cells) < _TUNING.most_offset).all(axis=1)
 
 
 def _grown(
     homography: Array, places: Array, sizes: Array, seed: int
 ) -> tuple[Lattice, Array] | None:
     """With which areas lie on it."""
-    for radius in _TUNING.radii:
-        exact = project(np.linalg.pinv(homography), places)
-        cells = exact.round()
-        shares = sizes / abs(areas(homography, cells)).clip(1e-9)
-        is_on = (abs(exact - cells) < _TUNING.most_offset).all(axis=1) & _is_alike(
-            shares, shares[seed]
-        )
-        is_on &= (abs(cells) < radius).all(axis=1) & (shares < 1.2)
-        if np.linalg.matrix_rank(np.column_stack([cells, shares**0])[is_on]) < 3:
+    for step in range(_TUNING.growth_steps):
+        cells, is_on = nearest_cells(homography, places)
+        shares = sizes / abs(areas(homography, cells)).clip(1e-9)  # of its cell that each fills
+        is_on &= _is_alike(shares, shares[seed]) & (shares < 1.2)
+        is_on &= (abs(cells) <= 2**step).all(axis=1)
+        points = np.column_stack([cells, np.ones(len(cells))])[is_on]
+        if np.linalg.matrix_rank(points) < 3:  # they lie in a line
             return None
         homography = fit_homography(cells[is_on], places[is_on], stiffness=0.3)
     return Lattice(homography, cells[is_on], places[is_on]), is_on
@@ -125,12 +128,12 @@ def find_lattices(rgb: Array, patches: int) -> Iterator[Lattice]:
     """In a thumbnail of a target with so many patches."""
     places, sizes = _flat_areas(rgb, rgb[..., 0].size / patches)
     weights = np.array([sizes[_is_alike(sizes, size)].sum() for size in sizes])
-    is_free, tries = np.ones(len(sizes), bool), 0
-    for seed in np.argsort(-weights, kind="stable"):
-        if is_free[seed] and tries < _TUNING.most_seeds:
-            tries += 1
-            first = _first_cell(places, sizes, seed)
-            grown = None if first is None else _grown(first, places, sizes, seed)
-            if grown and grown[1].sum() >= _TUNING.fewest_cells:
-                is_free &= ~grown[1] | (tries < _TUNING.fewest_seeds)
-                yield grown[0]
+    is_free = np.ones(len(sizes), bool)
+    seeds = (seed for seed in np.argsort(-weights, kind="stable") if is_free[seed])
+    for seed in itertools.islice(seeds, _TUNING.most_seeds):
+        first = _first_cell(places, sizes, seed)
+        grown = None if first is None else _grown(first, places, sizes, seed)
+        if grown and len(grown[0].cells) >= _TUNING.fewest_cells:
+            lattice, is_on = grown
+            is_free[is_on] = False
+            yield lattice

@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from iccgen.base.lazy import locked_cached_property
 from iccgen.base.types import Array
-from iccgen.targets.lattices import Lattice, find_lattices
+from iccgen.targets.lattices import Lattice, find_lattices, nearest_cells
 from iccgen.targets.layouts import GREY_SCALES, TargetLayout
 from iccgen.targets.perspective import areas, fit_homography, project
 from iccgen.targets.reference import Target
@@ -31,8 +31,6 @@ class _Tuning(NamedTuple):
     """These give the least length of the thumbnail."""
     least_cover: float = 0.7
     """A placement covers at least this share as many of a grid's areas as any could."""
-    most_offset: float = 0.12
-    """An area farther from its patch's centre is left out of the last fit."""
     bordered_sides: int = 3
     """With patches along more than half of so many sides, a grid is part of a larger one."""
     grey_scale_error: float = 12.0
@@ -83,42 +81,29 @@ class Placer:
         misfit, best = min(scored, key=lambda pair: pair[0], default=(np.inf, None))
         return best if np.isfinite(misfit) else None
 
-    def _refined(self, homography: Array, lattice: Lattice) -> Array:
-        """To the areas inside the target alone."""
-        for _ in range(3):
-            exact = project(np.linalg.pinv(homography), lattice.places)
-            cells = exact.round().clip(0, self._layout.corners[2])
-            is_near = (abs(exact - cells) < _TUNING.most_offset).all(axis=1)
-            if is_near.sum() > len(self._centres) // 3:
-                homography = fit_homography(cells[is_near], lattice.places[is_near])
-        return homography
-
     def found(self) -> Array | None:
-        placements = []
-        for lattice in self._lattices:
-            if (best := self._best(_on_lattice(lattice, self._layout))) is not None:
-                placements.append(self._refined(best, lattice))
-        best = self._best(placements)
+        ways = (way for lattice in self._lattices for way in _on_lattice(lattice, self._layout))
+        best = self._best(ways)
         return None if best is None else self._scale @ best
 
     def is_in_larger_grid(self, homography: Array) -> bool:
         """As a ColorChecker's colours are in an SG, where they have other values."""
         places = np.vstack([lattice.places for lattice in self._lattices])
-        exact = project(np.linalg.pinv(homography) @ self._scale, places)
-        is_on = (abs(exact - exact.round()) < _TUNING.most_offset).all(axis=1)
-        cells, last = np.unique(exact[is_on].round(), axis=0), self._layout.corners[2]
+        cells, is_on = nearest_cells(np.linalg.solve(self._scale, homography), places)
+        cells, last = np.unique(cells[is_on], axis=0), self._layout.corners[2]
         is_alongside = (cells >= 0) & (cells <= last)
-        shares = [
-            ((cells[:, axis] == side) & is_alongside[:, 1 - axis]).sum() / (last[1 - axis] + 1)
-            for axis in (0, 1)
-            for side in (-1, last[axis] + 1)
-        ]
-        return sum(share > 0.5 for share in shares) >= _TUNING.bordered_sides
+        bordered = 0
+        for axis, other in ((0, 1), (1, 0)):
+            for side in (-1, last[axis] + 1):
+                is_in_border = (cells[:, axis] == side) & is_alongside[:, other]
+                bordered += is_in_border.sum() > (last[other] + 1) / 2
+        return bool(bordered >= _TUNING.bordered_sides)
 
     def from_corners(self, corners: Array) -> Array | None:
         """They may be in any order. An IT8's lower two may be the ends of its grey scale."""
-        angles = np.arctan2(*(corners - corners.mean(axis=0)).T[::-1])
-        ring, outlines = corners[angles.argsort()] / self._thumbnail.factor, [self._layout.corners]
+        x, y = (corners - corners.mean(axis=0)).T
+        ring = corners[np.arctan2(y, x).argsort()] / self._thumbnail.factor
+        outlines = [self._layout.corners]
         for scale in GREY_SCALES if self._layout.has_grey_scale else ():
             outlines.append(np.vstack([outlines[0][:2], scale.centres[[-1, 0]]]))
         orders = [np.roll(ring[::way], turn, axis=0) for way in (1, -1) for turn in range(4)]
@@ -133,9 +118,8 @@ class Placer:
         model, errors = self._rough_model(self._terms(small, self._centres)), []
         steps = self._target.patches[is_grey] - len(self._layout.grid)
         for scale in GREY_SCALES:
-            misses = (
-                self._terms(small, scale.centres[steps]) @ model - self._target.lab[is_grey, None]
-            )
+            seen_lab = self._terms(small, scale.centres[steps]) @ model
+            misses = seen_lab - self._target.lab[is_grey, None]
             is_seen = is_inside(self._roots, project(small, scale.centres[steps, None] + SQUARE))
             errors.append(np.linalg.norm(misses, axis=-1).mean() if is_seen else np.inf)
         if min(errors) > _TUNING.grey_scale_error:

@@ -68,7 +68,9 @@ def _read(pixels: Array, name: str, target: Target, corners: Array | None) -> Re
         cause = f"it shows a larger target than the {target.layout.title}"
         cure = "Check `target`. To read a part of it, give that part's `corners`."
         raise InputError(cause, file=name, cure=cure)
-    notes = target.notes + (f"{name}: the target is mirrored",) * bool(sizes[0] < 0)
+    notes = target.notes
+    if sizes[0] < 0:
+        notes += (f"{name}: the target is mirrored",)
     return Reading(
         target, homography, centres, samples.rgb, found, notes, (*warnings, *found.warnings)
     )

@@ -24,8 +24,6 @@ class _Tuning(NamedTuple):
     """Three by three pixels whose mean is this far from the patch's, in any channel, are dust."""
     margin: int = 1
     """In pixels: what lies this near to dust is its blurred edge."""
-    least_clean: float = 0.15
-    """The margin is given up if it leaves less than this share of a patch."""
 
 
 _TUNING = _Tuning()
@@ -55,7 +53,9 @@ def full_scale(pixels: Array) -> int:
 
 def pixels_at(pixels: Array, places: Array) -> Array:
     """Of rows of x, y, with the picture's corner at 0, 0. Beyond an edge is the edge."""
-    x, y = np.moveaxis(places.clip(0, np.array(pixels.shape[1::-1]) - 1).astype(int), -1, 0)
+    height, width = pixels.shape[:2]
+    inside = places.clip(0, [width - 1, height - 1]).astype(int)
+    x, y = np.moveaxis(inside, -1, 0)
     return np.asarray(pixels[y, x, :3])
 
 
@@ -84,8 +84,6 @@ def _without_dust(values: Array, code: float) -> Array:
     for _ in range(4):
         is_dust = (abs(local - centre) > _TUNING.deviations * spread + code).any(axis=2)
         is_clean = ~ndimage.binary_dilation(is_dust, iterations=_TUNING.margin)
-        if is_clean.mean() < _TUNING.least_clean:
-            is_clean = ~is_dust
         if is_clean.any():
             centre, spread = local[is_clean].mean(axis=0), local[is_clean].std(axis=0)
             clean = values[is_clean]
@@ -102,7 +100,8 @@ def _mean(values: Array) -> Array:
 def sample_patches(pixels: Array, homography: Array, centres: Array) -> Samples:
     full, rows = full_scale(pixels), []
     for centre, area in zip(centres, abs(areas(homography, centres)), strict=True):
-        third = int(np.clip(np.ceil(2 * REACH * np.sqrt(area) / 3), 1, _TUNING.most_a_side // 3))
+        side = 2 * REACH * np.sqrt(area)
+        third = int(np.clip(np.ceil(side / 3), 1, _TUNING.most_a_side // 3))
         steps = REACH * ((2 * np.arange(3 * third) + 1) / (3 * third) - 1)
         values = pixels_at(pixels, project(homography, centre + lattice(steps, steps))) / full
         flat, parts = values.reshape(-1, 3), values.reshape(3, third, 3, third, 3)
