@@ -1,7 +1,7 @@
 """Things that we did not write. A missing one skips a test, except in CI, where it fails it."""
 
 import ctypes.util
-import importlib
+import importlib.util
 import os
 import shutil
 import sys
@@ -34,8 +34,8 @@ def program(name):
 def shared_tool(name):
     """One of the modules blemishes, hosts, lcms, scorecard, simulated, targets and validate."""
     folder = str(shared(f"tools/{name}.py").parent)
-    if name == "validate" and sys.platform != "linux":
-        missing("the ICC validator, which runs on Linux")
+    if name == "validate" and not importlib.util.find_spec("iccdev"):
+        missing("the ICC validator, which runs on Linux and up to Python 3.13")
     if name != "validate" and not ctypes.util.find_library("lcms2"):
         missing("LittleCMS (Debian: liblcms2-2)")
     if folder not in sys.path:
