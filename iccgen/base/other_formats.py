@@ -47,7 +47,7 @@ _KNOWN = (
 )
 
 
-def refuse_if_foreign(data: bytes, name: str, wanted: str) -> None:
+def refuse_unsupported_format(data: bytes, name: str, wanted: str) -> None:
     """Raise if the file is of a known format that we do not read. `wanted` is, say, "a chart"."""
     head = data[:_HEAD_BYTES].removeprefix(b"\xef\xbb\xbf")
     for known in _KNOWN:

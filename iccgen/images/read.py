@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from iccgen.base.errors import InputError
-from iccgen.base.other_formats import refuse_if_foreign
+from iccgen.base.other_formats import refuse_unsupported_format
 from iccgen.base.types import Array, PathLike
 from iccgen.color.device_types import COLOUR_SPACES
 from iccgen.images.image import DecodedImage, Image, ImageInfo
@@ -44,7 +44,7 @@ def _quiet_decoders() -> Iterator[None]:
 
 
 def _decode(stream: BinaryIO, name: str) -> DecodedImage:
-    refuse_if_foreign(head := stream.read(64), name, "an image")
+    refuse_unsupported_format(head := stream.read(64), name, "an image")
     kind = image_format(head)
     stream.seek(0)
     # Each decoder's library is slow to import.

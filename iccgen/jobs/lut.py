@@ -24,7 +24,7 @@ from iccgen.luts.formats.files import format_warnings, lut_bytes
 from iccgen.luts.inverse import InverseLut, is_true
 from iccgen.luts.lut import LutFile
 from iccgen.luts.opening import open_lut
-from iccgen.luts.prelut import Front
+from iccgen.luts.prelut import Prelut
 from iccgen.pipeline.describe import describe_pipeline
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.simplify import simplified
@@ -51,7 +51,7 @@ def _seam_warnings(parts: Sequence[LutFile], names: Sequence[str]) -> Iterator[s
 
 
 def _range_warnings(wanted: Pipeline, held: Pipeline, kind: str) -> Iterator[str]:
-    domain = Front.of(wanted)
+    domain = Prelut.of(wanted)
     if (domain.low.min() < 0 or domain.high.max() > 1) and not forms.FORMATS[kind].has_range:
         yield (
             f"a .{kind} takes inputs of 0 to 1 only, so the rest of the range "
@@ -93,17 +93,17 @@ def _described(
 
 def _probes(pipeline: Pipeline, kind: str) -> Array:
     """Inputs within the range that the format takes."""
-    domain = Front.of(pipeline)
+    domain = Prelut.of(pipeline)
     if not forms.FORMATS[kind].has_range:
         low, high = np.clip([domain.low, domain.high], 0, 1)
         is_whole = (low == domain.low).all() and (high == domain.high).all()
-        domain = domain if is_whole else Front(low, high, None, ())
+        domain = domain if is_whole else Prelut(low, high, None, ())
     return domain.probes(_PROBES)
 
 
 def _measured_inverse(result: LutResult, forward: Pipeline, inverse: Pipeline) -> LutResult:
-    inputs = Front.of(forward).probes(_PROBES)
-    colours = Front.of(inverse).probes(_PROBES)[1::2]
+    inputs = Prelut.of(forward).probes(_PROBES)
+    colours = Prelut.of(inverse).probes(_PROBES)[1::2]
     outputs = forward(inputs)
     found = inverse(outputs)
     recovered = float(is_true(found, inputs).mean())
@@ -155,7 +155,7 @@ def make_lut(
         for file, name, part in zip(files, names, parts, strict=True)
         for note in part.notes
     ]
-    if Front.of(table).shaper is not None and isinstance(table.stages[-1], Grid):
+    if Prelut.of(table).shaper is not None and isinstance(table.stages[-1], Grid):
         notes.append("a 1D shaper comes before the 3D table (`no_shaper` leaves it out)")
     warnings = [
         *_seam_warnings(parts, names),

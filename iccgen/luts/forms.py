@@ -10,7 +10,7 @@ from iccgen.base.limits import MAX_LUT_SIZE
 from iccgen.base.sampling import unit_lattice
 from iccgen.base.types import Array
 from iccgen.luts.lut import TableParts, curve_rows, is_cubic, table_curves
-from iccgen.luts.prelut import Front
+from iccgen.luts.prelut import Prelut
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import IDENTITY, Curves, Grid, SampledCurve, Stage, from_range
 
@@ -108,29 +108,29 @@ def usual_size(kind: str, pipeline: Pipeline) -> int:
     return max(DEFAULT_SIZE, *(size for size in [0, *sizes] if size <= MAX_LUT_SIZE))
 
 
-def _shaper_stages(pipeline: Pipeline, front: Front, low: Array, high: Array) -> list[Stage]:
+def _shaper_stages(pipeline: Pipeline, prelut: Prelut, low: Array, high: Array) -> list[Stage]:
     """The LUT's own range and shaper, over this range."""
-    assert front.shaper is not None
-    if (low == front.low).all() and (high == front.high).all():
-        return [*from_range(low, high), table_curves(front.shaper)]
-    own = Pipeline(pipeline.stages[: -len(front.rest)])
+    assert prelut.shaper is not None
+    if (low == prelut.low).all() and (high == prelut.high).all():
+        return [*from_range(low, high), table_curves(prelut.shaper)]
+    own = Pipeline(pipeline.stages[: -len(prelut.rest)])
     return [*from_range(low, high), table_curves(own(np.linspace(low, high, _COMMON_RANGE_ROWS)))]
 
 
 def resampled(pipeline: Pipeline, kind: str, size: int | None, no_shaper: bool) -> Pipeline:
     """The very pipeline, if the format holds it and it has the size that is asked for."""
-    front, format = Front.of(pipeline), FORMATS[kind]
+    prelut, format = Prelut.of(pipeline), FORMATS[kind]
     is_as_asked = size is None or grid_sizes(pipeline) == [size]
-    is_plain = len(front.rest) == 1 and isinstance(front.rest[0], Grid) and front.shaper is None
+    is_plain = len(prelut.rest) == 1 and isinstance(prelut.rest[0], Grid) and prelut.shaper is None
     if is_as_asked and _holds(kind, pipeline) and (is_plain or not no_shaper):
         return pipeline
-    low, high = (front.low, front.high) if format.has_range else (np.zeros(3), np.ones(3))
+    low, high = (prelut.low, prelut.high) if format.has_range else (np.zeros(3), np.ones(3))
     nodes = unit_lattice(size or usual_size(kind, pipeline), 3)
     plain = Pipeline((*from_range(low, high), Grid(pipeline(low + nodes * (high - low)))))
-    if no_shaper or not format.has_shaper or front.shaper is None or not front.rest:
+    if no_shaper or not format.has_shaper or prelut.shaper is None or not prelut.rest:
         return plain
-    before = _shaper_stages(pipeline, front, np.full(3, low.min()), np.full(3, high.max()))
-    shaped = Pipeline((*before, Grid(Pipeline(front.rest)(nodes))))
-    probes = np.clip(front.probes(4000), low, high)
+    before = _shaper_stages(pipeline, prelut, np.full(3, low.min()), np.full(3, high.max()))
+    shaped = Pipeline((*before, Grid(Pipeline(prelut.rest)(nodes))))
+    probes = np.clip(prelut.probes(4000), low, high)
     errors = [differences(form(probes), pipeline(probes)).mean() for form in (plain, shaped)]
     return shaped if errors[0] > max(_SHAPER_WORTH, 2 * errors[1]) else plain

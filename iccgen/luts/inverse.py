@@ -10,7 +10,7 @@ from iccgen.base.sampling import lattice, neighbour_mean, unit_lattice
 from iccgen.base.types import Array, Transform
 from iccgen.luts.forms import differences
 from iccgen.luts.lut import table_curves
-from iccgen.luts.prelut import Front, inverse_levels
+from iccgen.luts.prelut import Prelut, inverse_levels
 from iccgen.luts.solver import solve
 from iccgen.pipeline.packed import PackedEvaluator
 from iccgen.pipeline.pipeline import Pipeline
@@ -122,23 +122,23 @@ class InverseLut:
     """Calling it solves each colour, with the table as the guide."""
 
     before: tuple[Stage, ...]
-    """From the LUT's outputs to the inputs of its core, which is what follows its `Front`."""
+    """From the LUT's outputs to the inputs of its core, which is what follows its `Prelut`."""
     after: tuple[Stage, ...]
     """From there to the LUT's own inputs."""
     core: Pipeline | None
 
     @classmethod
     def of(cls, pipeline: Pipeline, size: int) -> "InverseLut":
-        front = Front.of(pipeline)
-        after: list[Stage] = [scaling(front.high - front.low, front.low)]
-        if front.shaper is not None:
-            ends = (0.0, 1.0) if front.rest else _range_of_outputs(front.shaper)
-            after = [*_inverse_curves(front.shaper, *ends), *after]
-        if not front.rest:
+        prelut = Prelut.of(pipeline)
+        after: list[Stage] = [scaling(prelut.high - prelut.low, prelut.low)]
+        if prelut.shaper is not None:
+            ends = (0.0, 1.0) if prelut.rest else _range_of_outputs(prelut.shaper)
+            after = [*_inverse_curves(prelut.shaper, *ends), *after]
+        if not prelut.rest:
             return cls((), tuple(after), None)
-        core = Pipeline(front.rest)
+        core = Pipeline(prelut.rest)
         to_unit = from_range(*_range_of_outputs(core(unit_lattice(_TUNING.samples, 3))))
-        evaluate = PackedEvaluator(simplified(Pipeline((*front.rest, *to_unit))))
+        evaluate = PackedEvaluator(simplified(Pipeline((*prelut.rest, *to_unit))))
         function = partial(evaluate, threads=1)
         shaper = _shaper(function)
         curves = [] if shaper is None else [table_curves(np.outer(shaper, np.ones(3)))]

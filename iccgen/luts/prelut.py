@@ -27,7 +27,7 @@ def inverse_levels(samples: Array, wanted: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Front:
+class Prelut:
     low: Array
     high: Array
     """The inputs that the first table starts and ends at."""
@@ -36,7 +36,7 @@ class Front:
     rest: tuple[Stage, ...]
 
     @classmethod
-    def of(cls, pipeline: Pipeline) -> "Front":
+    def of(cls, pipeline: Pipeline) -> "Prelut":
         stages, low, high, shaper = pipeline.stages, np.zeros(3), np.ones(3), None
         if is_scaling(first := stages[0]) and any(
             isinstance(s, Curves | Grid) for s in stages[1:2]

@@ -3,7 +3,7 @@
 import re
 
 from iccgen.base.errors import InputError
-from iccgen.base.other_formats import refuse_if_foreign
+from iccgen.base.other_formats import refuse_unsupported_format
 from iccgen.base.text import decode_text
 from iccgen.charts.formats.cgats import is_cgats, parse_cgats
 from iccgen.charts.formats.delimited import parse_delimited
@@ -88,5 +88,5 @@ def file_readings(data: bytes, name: str, options: ChartOptions) -> Readings:
         raise InputError("is an image, not a measured chart", file=name, cure=cure)
     if is_lut(data):
         raise InputError("is a LUT, not a measured chart", file=name, cure=_FORMATS)
-    refuse_if_foreign(data, name, "a chart")
+    refuse_unsupported_format(data, name, "a chart")
     return text_readings(data, name, options)

@@ -3,7 +3,7 @@
 from iccgen.base.errors import InputError
 from iccgen.base.limits import MAX_GRID_NODES
 from iccgen.base.options import check_choice
-from iccgen.base.other_formats import refuse_if_foreign
+from iccgen.base.other_formats import refuse_unsupported_format
 from iccgen.base.text import decode_text
 from iccgen.luts.formats.csp import parse_csp
 from iccgen.luts.formats.cube import cube_bytes, parse_cube
@@ -36,7 +36,7 @@ _TEXT_READERS = {
 
 def not_a_lut(data: bytes, name: str, cause: str) -> InputError:
     """The refusal of a file in no format of ours, unless it can be named for what it is."""
-    refuse_if_foreign(data, name, "a LUT")
+    refuse_unsupported_format(data, name, "a LUT")
     if data.startswith((PNG_SIGNATURE, b"\xff\xd8\xff", b"II*\0", b"MM\0*")):
         cure = "A Hald table is a square PNG whose side is a cube, such as 512 or 1728."
         return InputError("is an image, not a LUT", file=name, cure=cure)
