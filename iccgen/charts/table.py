@@ -103,8 +103,8 @@ class Table:
         text = "\n".join(cell for row in self.rows for cell in row)
         if "," not in text or "." not in text:
             return None
-        plain = (cell for cell in _DECIMAL.findall(text) if not _THOUSANDS.fullmatch(cell))
-        marks = {"," if "," in cell else "." for cell in plain}
+        decimals = (cell for cell in _DECIMAL.findall(text) if not _THOUSANDS.fullmatch(cell))
+        marks = {"," if "," in cell else "." for cell in decimals}
         return ({",", "."} - marks).pop() if len(marks) == 1 else None
 
     def numbers(self, columns: Sequence[int]) -> Array:

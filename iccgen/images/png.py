@@ -40,16 +40,16 @@ def _texts(chunks: Iterable[tuple[bytes, bytes]]) -> dict[str, str]:
     for kind, content in (item for item in chunks if item[0] in _TEXT_CHUNKS):
         keyword, _, text = content.partition(b"\0")
         is_zipped = kind == b"zTXt" or (kind == b"iTXt" and text[:1] == b"\1")
-        text = text[2:].split(b"\0", 2)[-1] if kind == b"iTXt" else text[is_zipped:]
+        if kind == b"iTXt":  # past two flags, a language and a translated keyword
+            text = text[2:].split(b"\0", 2)[-1]
+        elif is_zipped:  # past the method of compression
+            text = text[1:]
         with suppress(zlib.error):
             text = zlib.decompressobj().decompress(text, max(allowance, 1)) if is_zipped else text
             allowance -= len(text)
             # ImageMagick's "Raw profile" texts repeat the old colour space and orientation.
-            if (
-                allowance > 0
-                and 0 < len(keyword) < 80
-                and not keyword.startswith((b"Raw pro", b"exif:", b"icc:"))
-            ):
+            is_repeat = keyword.startswith((b"Raw pro", b"exif:", b"icc:"))
+            if allowance > 0 and 0 < len(keyword) < 80 and not is_repeat:
                 encoding = "utf-8" if kind == b"iTXt" else "latin-1"
                 texts[keyword.decode("latin-1")] = text.decode(encoding, "replace")
     return texts
@@ -63,7 +63,7 @@ def read_png(stream: BinaryIO, name: str) -> DecodedImage:
     check_dimensions(width, height, name)
     stream.seek(0)
     pixels = imagecodecs.png_decode(stream.read()).reshape(height, width, -1)
-    remarks = ["only the first frame of the animation is read"] * (b"acTL" in chunks)
+    remarks = ["only the first frame of the animation is read"] if b"acTL" in chunks else []
     texts, stated = _texts(listed), stated_space(chunks, remarks)
     xmp = texts.pop(_XMP, "").encode()
     metadata = Metadata(parse_exif(chunks.get(b"eXIf", b""), remarks), xmp, texts=texts)
@@ -115,6 +115,6 @@ def write_png(stream: BinaryIO, info: ImageInfo, strips: Iterable[Array]) -> lis
             chunk(b"IDAT", compressed)
     chunk(b"IDAT", deflater.flush())
     chunk(b"IEND", b"")
-    return ["a PNG has no place for the IPTC record"] * bool(
-        info.metadata.iptc and not info.metadata.xmp
-    )
+    if info.metadata.iptc and not info.metadata.xmp:
+        return ["a PNG has no place for the IPTC record"]
+    return []

@@ -32,7 +32,7 @@ _ALPHAS = (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA)
 _XMP, _IPTC = 700, 33723
 _MOST_PAGES = 16
 _READ_BUFFER_BYTES = 2**23
-_LARGEST_PLAIN_TIFF = 2**32 - 2**28
+_LARGEST_CLASSIC_TIFF = 2**32 - 2**28
 
 
 def _space(page: Any, name: str) -> str:
@@ -66,7 +66,7 @@ def _check_sizes(page: Any, file_size: int, name: str) -> None:
 
 
 def _full_range(page: Any, pixels: Array) -> Array:
-    """Samples of any depth, palette entries and inverted greys as plain 8 or 16 bits."""
+    """Samples of any depth, palette entries and inverted greys as direct values of 8 or 16 bits."""
     if page.photometric == PHOTOMETRIC.PALETTE:
         palette = page.colormap.T
         if palette.max() < 256:  # an old habit of writers
@@ -99,11 +99,10 @@ def _picture(file: tifffile.TiffFile) -> tuple[Any, bool]:
 
 
 def _samples(page: Any, stream: BinaryIO) -> Array:
-    """Shaped (planes, rows, columns, samples). Plain ones are mapped, which spares a copy."""
+    """Shaped (planes, rows, columns, samples). Uncompressed ones are mapped, to spare a copy."""
     if page.is_memmappable and page.parent.byteorder == "<" and page.bitspersample in (8, 16):
-        return np.asarray(np.memmap(stream, page.dtype, "c", page.dataoffsets[0], page.shaped))[
-            :, 0
-        ]
+        mapped = np.memmap(stream, page.dtype, "c", page.dataoffsets[0], page.shaped)
+        return np.asarray(mapped[:, 0])
     planes = page.asarray(squeeze=False, buffersize=_READ_BUFFER_BYTES, maxworkers=thread_count())
     return np.asarray(planes[:, 0])
 
@@ -172,7 +171,7 @@ def write_tiff(
 ) -> list[str]:
     """Compression is by Deflate with the horizontal predictor, which lose nothing."""
     shape = (info.height, info.width, info.samples)
-    is_big = math.prod(shape) * info.bits // 8 > _LARGEST_PLAIN_TIFF
+    is_big = math.prod(shape) * info.bits // 8 > _LARGEST_CLASSIC_TIFF
     tifffile.imwrite(
         stream,
         in_order(_compressed, strips) if compress else (strip.tobytes() for strip in strips),

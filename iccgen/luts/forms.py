@@ -15,12 +15,13 @@ from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import IDENTITY, Curves, Grid, SampledCurve, Stage, from_range
 
 DEFAULT_SIZE = 65
+DEFAULT_HALD_SIZE = 64
 _HALD_SIZES = tuple(level**2 for level in range(2, 13))
 _LONGEST_ICC_CURVE = 32767
 """That LittleCMS reads."""
 _COMMON_RANGE_ROWS = 65536
 _SHAPER_WORTH = 5e-4
-"""A mean error of a plain table above which a shaper is kept, if that halves it."""
+"""A mean error of a 3D table alone above which a shaper is kept, if that halves it."""
 
 
 @dataclass(frozen=True)
@@ -63,11 +64,11 @@ def check_size(kind: str, size: int | None) -> None:
 
 def link_stages(pipeline: Pipeline) -> Pipeline | None:
     """As curves, a grid and curves, which a device link holds. None if it has another form."""
-    stages, plain = list(pipeline.stages), Curves((IDENTITY,) * 3)
+    stages, identity = list(pipeline.stages), Curves((IDENTITY,) * 3)
 
     def next_curves() -> Curves:
         if not (stages and isinstance(curves := stages[0], Curves)):
-            return plain
+            return identity
         stages.pop(0)
         lengths = (len(c.samples) for c in curves.curves if isinstance(c, SampledCurve))
         is_long = max(lengths, default=0) > _LONGEST_ICC_CURVE
@@ -76,8 +77,10 @@ def link_stages(pipeline: Pipeline) -> Pipeline | None:
     before = next_curves()
     grid = stages.pop(0) if stages and isinstance(stages[0], Grid) else Grid(unit_lattice(2, 3))
     after = next_curves()
-    is_held = isinstance(grid, Grid) and (after is plain or abs(grid.values - 0.5).max() <= 0.5)
-    return Pipeline((before, grid, after)) if is_held and not stages else None
+    if stages or not isinstance(grid, Grid):
+        return None
+    is_in_range = grid.values.min() >= 0 and grid.values.max() <= 1
+    return Pipeline((before, grid, after)) if after is identity or is_in_range else None
 
 
 def _holds(kind: str, pipeline: Pipeline) -> bool:
@@ -92,20 +95,22 @@ def _holds(kind: str, pipeline: Pipeline) -> bool:
     if (parts := TableParts.of(pipeline)) is None:
         return False
     # With two tables, one range serves all channels.
-    return not (grids and parts.shaper is not None and np.ptp(parts.domain or [[0]], axis=1).any())
+    ranges_differ = parts.domain is not None and np.ptp(parts.domain, axis=1).any()
+    return not (grids and parts.shaper is not None and ranges_differ)
 
 
 def usual_size(kind: str, pipeline: Pipeline) -> int:
     """A size that splits the cells of a lone grid evenly loses nothing."""
     sizes = grid_sizes(pipeline)
-    is_lone = len(sizes) == 1 and isinstance(pipeline.stages[-1], Grid)
+    first, *others = pipeline.stages
+    if others or not isinstance(first, Grid):
+        held = (size for size in sizes if size <= MAX_LUT_SIZE)
+        return DEFAULT_HALD_SIZE if kind == "png" else max([DEFAULT_SIZE, *held])
     if kind == "png":
-        fitting = (n for n in _HALD_SIZES if is_lone and (n - 1) % (sizes[0] - 1) == 0)
-        return next(fitting, 64) if len(pipeline.stages) == 1 else 64
-    if len(pipeline.stages) == 1 and isinstance(grid := pipeline.stages[0], Grid):
-        common = math.lcm(*(nodes - 1 for nodes in grid.values.shape[:-1])) + 1
-        return common if common <= MAX_LUT_SIZE else DEFAULT_SIZE
-    return max(DEFAULT_SIZE, *(size for size in [0, *sizes] if size <= MAX_LUT_SIZE))
+        fitting = (size for size in _HALD_SIZES if (size - 1) % (sizes[0] - 1) == 0)
+        return next(fitting, DEFAULT_HALD_SIZE)
+    common = math.lcm(*(nodes - 1 for nodes in first.values.shape[:-1])) + 1
+    return common if common <= MAX_LUT_SIZE else DEFAULT_SIZE
 
 
 def _shaper_stages(pipeline: Pipeline, prelut: Prelut, low: Array, high: Array) -> list[Stage]:
@@ -121,16 +126,19 @@ def resampled(pipeline: Pipeline, kind: str, size: int | None, no_shaper: bool) 
     """The very pipeline, if the format holds it and it has the size that is asked for."""
     prelut, format = Prelut.of(pipeline), FORMATS[kind]
     is_as_asked = size is None or grid_sizes(pipeline) == [size]
-    is_plain = len(prelut.rest) == 1 and isinstance(prelut.rest[0], Grid) and prelut.shaper is None
-    if is_as_asked and _holds(kind, pipeline) and (is_plain or not no_shaper):
+    is_grid_alone = prelut.shaper is None and [type(stage) for stage in prelut.rest] == [Grid]
+    if is_as_asked and _holds(kind, pipeline) and (is_grid_alone or not no_shaper):
         return pipeline
     low, high = (prelut.low, prelut.high) if format.has_range else (np.zeros(3), np.ones(3))
     nodes = unit_lattice(size or usual_size(kind, pipeline), 3)
-    plain = Pipeline((*from_range(low, high), Grid(pipeline(low + nodes * (high - low)))))
+    values = pipeline(low + nodes * (high - low))
+    unshaped = Pipeline((*from_range(low, high), Grid(values)))
     if no_shaper or not format.has_shaper or prelut.shaper is None or not prelut.rest:
-        return plain
+        return unshaped
     before = _shaper_stages(pipeline, prelut, np.full(3, low.min()), np.full(3, high.max()))
     shaped = Pipeline((*before, Grid(Pipeline(prelut.rest)(nodes))))
     probes = np.clip(prelut.probes(4000), low, high)
-    errors = [differences(form(probes), pipeline(probes)).mean() for form in (plain, shaped)]
-    return shaped if errors[0] > max(_SHAPER_WORTH, 2 * errors[1]) else plain
+    wanted = pipeline(probes)
+    error_without = differences(unshaped(probes), wanted).mean()
+    error_with = differences(shaped(probes), wanted).mean()
+    return shaped if error_without > max(_SHAPER_WORTH, 2 * error_with) else unshaped

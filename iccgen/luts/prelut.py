@@ -37,12 +37,12 @@ class Prelut:
 
     @classmethod
     def of(cls, pipeline: Pipeline) -> "Prelut":
-        stages, low, high, shaper = pipeline.stages, np.zeros(3), np.ones(3), None
-        if is_scaling(first := stages[0]) and any(
-            isinstance(s, Curves | Grid) for s in stages[1:2]
-        ):
-            (low, high), stages = range_of(first), stages[1:]
-        if isinstance(stages[0], Curves) and all(isinstance(s, Grid) for s in stages[1:2]):
+        first, *others = stages = pipeline.stages
+        low, high, shaper = np.zeros(3), np.ones(3), None
+        if is_scaling(first) and others and isinstance(others[0], Curves | Grid):
+            low, high = range_of(first)
+            stages = stages[1:]
+        if isinstance(stages[0], Curves) and (len(stages) == 1 or isinstance(stages[1], Grid)):
             shaper, stages = curve_rows(stages[0]), stages[1:]
         return cls(low, high, shaper, stages)
 

@@ -105,7 +105,7 @@ def nearest_cells(homography: Array, places: Array) -> tuple[Array, Array]:
     """The cell that each place in the picture is nearest to, and whether it is at its centre."""
     exact = project(np.linalg.pinv(homography), places)
     cells = exact.round()
-    return cells, (abs(exact - cells) < _TUNING.most_offset).all(axis=1)
+    return cells, abs(exact - cells).max(axis=1) < _TUNING.most_offset
 
 
 def _grown(

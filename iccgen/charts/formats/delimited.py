@@ -86,7 +86,8 @@ def _transposed(lines: list[str], budget: Budget, unit: str) -> Table | None:
             width = max(widths)
             if width == MAX_CHART_COLUMNS:
                 raise over_limit("columns", MAX_CHART_COLUMNS - 1, budget.file)
-            names, *patches = zip(*((c + [""] * width)[:width] for _, c in rows), strict=True)
+            padded = ((cells + [""] * width)[:width] for _, cells in rows)
+            names, *patches = zip(*padded, strict=True)
             return Table(
                 budget.file,
                 columns=list(names),

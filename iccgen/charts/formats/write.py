@@ -48,8 +48,8 @@ def cgats_table(
 
 
 def _identifier(text: str) -> str:
-    plain = text.isascii() and text.isalnum()
-    return text if plain else _string(text)
+    needs_quotes = not (text.isascii() and text.isalnum())
+    return _string(text) if needs_quotes else text
 
 
 def chart_to_cgats(chart: Chart, *, with_context: bool = True) -> str:
@@ -105,7 +105,8 @@ def csv_text(rows: Iterable[Sequence[str]], names: int = 1) -> str:
     """The first `names` cells of each row are users' text, which no spreadsheet may run."""
 
     def inert(cell: str) -> str:
-        return "'" * (cell.lstrip()[:1] in ("=", "+", "-", "@") or cell[:1] in ("\t", "\r")) + cell
+        is_formula = cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r"))
+        return f"'{cell}" if is_formula else cell
 
     text = io.StringIO()
     csv.writer(text).writerows([*map(inert, row[:names]), *row[names:]] for row in rows)

@@ -45,7 +45,7 @@ class ColumnRoles:
     """Wavelength and column, by rising wavelength."""
     id: int | None = None
     location: int | None = None
-    strays: list[int] = field(default_factory=list)
+    incomplete: list[int] = field(default_factory=list)
     """Columns named like part of a colour or device value, whose other parts are missing."""
     problem: str | None = None
     """Why the names cannot be trusted."""
@@ -110,8 +110,9 @@ def _take_letters(keys: dict[int, str], roles: ColumnRoles) -> None:
         for group in groups:
             fold = str if same_case else str.upper
             found = [[c for c in letters if fold(letters[c]) == fold(name)] for name in group]
-            if all(len(f) == 1 for f in found) and len({f[0] for f in found}) == len(group):
-                take(group, [f[0] for f in found])
+            only = [columns[0] for columns in found if len(columns) == 1]
+            if len(set(only)) == len(group):  # each letter has one column, and its own
+                take(group, only)
             elif all(found) and not same_case and "y" not in group:
                 roles.problem = f"it is not clear which columns are {group}"
 
@@ -166,6 +167,6 @@ def column_roles(columns: Sequence[str]) -> ColumnRoles:
     _take_inks(names, keys, roles)
     _take_one_channel(keys, roles)
     spare = sorted(keys.keys() - set(roles.numeric))
-    roles.strays = [column for column in spare if _PART.fullmatch(keys[column].upper())]
+    roles.incomplete = [column for column in spare if _PART.fullmatch(keys[column].upper())]
     roles.id, roles.location = _find(keys, _ID), _find(keys, _LOCATION)
     return roles

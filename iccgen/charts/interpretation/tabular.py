@@ -43,7 +43,8 @@ def xyy_to_xyz(xyy: Array) -> Array:
 
 def _listed(names: Iterable[str]) -> str:
     shown = [quoted(name) for name in names if name.strip("_")]
-    return ", ".join(shown[:_MOST_LISTED]) + ", ..." * (len(shown) > _MOST_LISTED)
+    more = ", ..." if len(shown) > _MOST_LISTED else ""
+    return ", ".join(shown[:_MOST_LISTED]) + more
 
 
 def _renamed(table: Table, pairs: tuple[str, ...]) -> Table:
@@ -107,7 +108,8 @@ def _device(table: Table, roles: ColumnRoles) -> tuple[str, Array | None, tuple[
     if not spaces:
         return "", None, ()
     note = f"it has {' and '.join(spaces)} columns; {spaces[0]} is used (`columns` changes it)"
-    return spaces[0], table.numbers(roles.groups[spaces[0]]), (note,) * (len(spaces) > 1)
+    notes = (note,) if len(spaces) > 1 else ()
+    return spaces[0], table.numbers(roles.groups[spaces[0]]), notes
 
 
 def _with_colours(readings: Readings, table: Table, roles: ColumnRoles) -> Readings:
@@ -160,8 +162,8 @@ def _table_readings(table: Table, options: ChartOptions) -> list[Readings]:
         return []
     has_colours = bool(roles.bands or roles.groups.keys() & set(COLOUR_GROUPS))
     has_device = bool(roles.groups.keys() - set(COLOUR_GROUPS))
-    if len(roles.strays) >= 2 and has_device and not has_colours:
-        names = quoted(" ".join(table.columns[column] for column in roles.strays))
+    if len(roles.incomplete) >= 2 and has_device and not has_colours:
+        names = quoted(" ".join(table.columns[column] for column in roles.incomplete))
         cause = f"a column is missing: {names} is not a whole colour or device value"
         raise InputError(cause, file=table.file, place=table.header_place, cure=NAME_COLUMNS)
     if table.skipped:

@@ -28,7 +28,7 @@ def _from_bytes(data: bytes) -> str:
 
 
 def encode_text(text: str) -> bytes:
-    """The plain `text` type, which holds ASCII only."""
+    """The `text` type, which holds ASCII only."""
     return type_header("text") + ascii_text(text).encode() + b"\0"
 
 
@@ -41,12 +41,12 @@ def encode_description(text: str, version: int) -> bytes:
     """The content of `desc`, `dmnd` and `dmdd`."""
     if version >= 4:
         return _encode_mluc(text)
-    plain = ascii_text(text).encode() + b"\0"
+    narrow = ascii_text(text).encode() + b"\0"
     wide = b"" if text.isascii() else _utf16(text) + bytes(2)
     return b"".join(
         [
             type_header("desc"),
-            struct.pack(">I", len(plain)) + plain,
+            struct.pack(">I", len(narrow)) + narrow,
             struct.pack(">II", 0, len(wide) // 2) + wide,
             bytes(_MAC_SCRIPT_BYTES),
         ]
@@ -73,14 +73,14 @@ def _read_mluc(reader: Reader, start: int) -> str:
 
 
 def _read_description(reader: Reader) -> str:
-    plain = _from_bytes(reader.take(reader.integers("I")[0], "its text"))
+    narrow = _from_bytes(reader.take(reader.integers("I")[0], "its text"))
     # Many writers cut short or garble the two parts that follow.
     if reader.remaining < 8:
-        return plain
+        return narrow
     size = 2 * reader.integers("II")[1]
     wide = _from_utf16(reader.take(size)) if size <= reader.remaining else ""
     reader.skip(min(_MAC_SCRIPT_BYTES, reader.remaining))
-    return wide if wide and (not plain or ascii_text(wide) == plain) else plain
+    return wide if wide and (not narrow or ascii_text(wide) == narrow) else narrow
 
 
 def read_text(reader: Reader) -> str:

@@ -73,8 +73,8 @@ def _shaper(splines: list[tuple[Array, Array]]) -> list[Stage]:
         rows = np.column_stack([outputs for _, outputs in splines])
     else:
         rows = np.column_stack([_sampled_spline(*spline) for spline in splines])
-    is_plain = len(rows) == 2 and (rows.T == [0, 1]).all()
-    return [*from_range(low, high), *([] if is_plain else [table_curves(rows)])]
+    is_identity = len(rows) == 2 and (rows.T == [0, 1]).all()
+    return [*from_range(low, high), *([] if is_identity else [table_curves(rows)])]
 
 
 def parse_csp(text: str, name: str) -> LutFile:

@@ -70,7 +70,7 @@ def data_lines(text: str, first: int) -> Iterator[tuple[int, str]]:
             yield number, line.partition("#")[0]
 
 
-def _plain_separators(text: str, width: int) -> str:
+def _with_usual_separators(text: str, width: int) -> str:
     """Undo a spreadsheet's or a locale's commas and semicolons."""
     if "," not in text and ";" not in text:
         return text
@@ -82,7 +82,7 @@ def _plain_separators(text: str, width: int) -> str:
 
 def parse_rows(text: str, name: str, first_line: int, width: int = 3) -> Array:
     """Lines of `width` numbers, among blank lines and `#` comments."""
-    text = _plain_separators(text, width)
+    text = _with_usual_separators(text, width)
     opening = next(data_lines(text, first_line), None)
     if opening is None:
         return np.empty((0, width))
