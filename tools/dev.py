@@ -35,10 +35,12 @@ iccgen verify demo-output/display.icc
 iccgen build profiles/FOGRA39L.ti3 -o demo-output/press.icc --report demo-output/press.html
 iccgen verify demo-output/press.icc
 """  # noqa: E501
+# A .cube holds RGB only, so that of a press is its soft proof.
 MAIN_JOB = """
-iccgen build FOGRA39L.ti3 -o press.icc --cube press.cube --report press.html
+iccgen build FOGRA39L.ti3 -o press.icc --report press.html
 iccgen verify press.icc
-iccgen verify press.cube --source srgb --destination press.icc
+iccgen link adobe-rgb srgb --proof press.icc -o proof.cube
+iccgen verify proof.cube --proof press.icc
 """
 LINT = """
 ruff check .
