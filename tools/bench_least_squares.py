@@ -21,7 +21,7 @@ _IMPORT = (
 
 
 def _by_scipy(
-    model: least_squares.WithJacobian, first: Array, start: Array, prior: Array, steps: int
+    model: least_squares.WithJacobian, first: Array, start: Array, prior: Array, steps: int | None
 ) -> Array:
     """With as many evaluations at most, the same tolerance, and the loss's scale found once."""
     from scipy.optimize import least_squares as solve
@@ -41,9 +41,9 @@ def _by_scipy(
             lambda x: np.vstack([evaluated(x)[1].reshape(-1, len(x)), root]),
             loss="cauchy",
             f_scale=np.sqrt(3 * np.median((evaluated(first)[0] ** 2).sum(axis=1))),
-            ftol=1e-4,
+            ftol=3e-3,
             x_scale="jac",
-            max_nfev=steps,
+            max_nfev=steps or 20,
         ).x
     )
 

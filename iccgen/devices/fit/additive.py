@@ -8,25 +8,26 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from iccgen.base.sampling import lattice
 from iccgen.base.types import Array
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import D50, lab_to_xyz
+from iccgen.devices.fit.matrices import block_diagonal
+from iccgen.devices.fit.misreadings import suspect_error
+from iccgen.devices.fit.patches import SAMPLE_PATCHES, even_subset
 from iccgen.devices.fit.physical import (
+    EXPONENT_PRECISION,
     KNOTS,
-    MOST_PATCHES,
     PhysicalFit,
     PhysicalModel,
     bending_precision,
+    curve_precision,
     lab_slopes,
     least_squares_primaries,
-    outlier_bound,
     ratios_to_lab,
     rising_curve,
 )
-from iccgen.devices.fit.precision import even_subset
 
 _PER_CURVE = KNOTS + 1
 _WHITE_KNOTS = 16
@@ -42,27 +43,16 @@ class _Tuning(NamedTuple):
 
     gammas: tuple[float, ...] = (2.2, 1.0)
     """The curves that a fit may start from."""
-    primary_hold: float = 0.01
-    """See `least_squares_primaries`."""
-    bend_precision: float = 0.1
-    gamma_precision: float = 10.0
-    primary_precision: float = 4.0
-    mixing_precision: float = 10.0
-    white_precision: float = 0.1
+    matrix_precision: float = 10.0
+    """Of each entry of the primaries and of the mixing matrix."""
     white_bending: float = 10.0
-    """Of the added white at each knot, and of its differences from knot to knot."""
+    """Of the added white's differences from knot to knot."""
     first_gain: float = 0.15
-    first_crosstalk: float = 0.08
-    """Where trials start: at the plain model itself nothing clips, so the gradient is zero."""
-    trial_patches: int = 400
+    """Where a trial of clipping starts. At a gain of 1 nothing clips, so the gradient is zero."""
     trial_steps: int = 8
-    """An addition is first tried on so few, for speed."""
+    """An addition is tried for so few, for speed."""
     worthwhile: float = 0.85
-    """An addition is kept if it leaves at most this share of the root mean square error."""
-    error_floor: float = 0.05
-    """In ΔE00: gains below this do not earn an addition."""
-    spare_readings: int = 60
-    """Added to the count of readings, so that the penalty on parameters spares small charts."""
+    """It is kept if it leaves at most this share of the root mean square error."""
 
 
 _TUNING = _Tuning()
@@ -84,11 +74,18 @@ class Additive(PhysicalModel):
 
     additive = True
     clips: bool = False
+    mixes: bool = False
+    """Whether the mixing matrix is more than a gain for each channel."""
     adds_white: bool = False
 
     @property
     def name(self) -> str:
-        return "shaper + matrix" + " + clipping" * self.clips + " + white" * self.adds_white
+        parts = {"shaper + matrix": True, "clipping": self.clips, "white": self.adds_white}
+        return " + ".join(part for part, is_used in parts.items() if is_used)
+
+    @property
+    def mixes_three_channels(self) -> bool:
+        return self.mixes
 
     @property
     def primaries(self) -> Array:
@@ -118,8 +115,11 @@ class Additive(PhysicalModel):
     def __call__(self, device: Array) -> Array:
         return ratios_to_lab(self._ratios(self.amounts(device), device))
 
-    def on_lattice(self, axes: Array) -> Array:
-        return ratios_to_lab(self._ratios(lattice(*self.amounts(axes).T), lattice(*axes.T)))
+    def on_lattice(self, axes: Array, planes: slice) -> Array:
+        amounts, device = (lattice(v[planes, 0], *v.T[1:]) for v in (self.amounts(axes), axes))
+        rows = (-1, self.channels)
+        lab = ratios_to_lab(self._ratios(amounts.reshape(rows), device.reshape(rows)))
+        return lab.reshape(*device.shape[:-1], 3)
 
     def with_jacobian(self, device: Array) -> tuple[Array, Array]:
         amounts, count = self.amounts(device), len(device)
@@ -130,9 +130,8 @@ class Additive(PhysicalModel):
             by_drive *= ((drives > 0) & (drives < 1))[:, None, :]
 
         def by_colours(weights: Array) -> Array:
-            return np.asarray(weights[:, None, :, None] * by_ratio[:, :, None]).reshape(
-                count, 3, -1
-            )
+            slopes = weights[:, None, :, None] * by_ratio[:, :, None]
+            return np.asarray(slopes).reshape(count, 3, -1)
 
         columns = self._slopes_by_curves(device, by_drive @ self.mixing)
         columns.append(by_colours(np.column_stack([np.ones(count), np.clip(drives, 0, 1)])))
@@ -149,17 +148,15 @@ def _first_guess(device: Array, lab: Array) -> PhysicalFit[Additive]:
 
     def guess(gamma: float) -> Additive:
         weights = np.column_stack([np.ones(len(device)), device**gamma])
-        primaries = least_squares_primaries(weights, target, _TUNING.primary_hold)[0]
+        primaries = least_squares_primaries(weights, target)
         curves = np.tile(np.append(np.zeros(KNOTS), np.log(gamma)), channels)
         return Additive(channels, np.concatenate([curves, primaries.ravel()]))
 
     models = map(guess, _TUNING.gammas)
     model = min(models, key=lambda model: float(np.median(delta_e_2000(model(device), lab))))
-    bends = _TUNING.bend_precision * np.eye(KNOTS) + bending_precision(KNOTS)
-    curve = block_diag(bends, [[_TUNING.gamma_precision]])
-    prior = block_diag(
-        *[curve] * channels, _TUNING.primary_precision * np.eye(model.primaries.size)
-    )
+    curve = block_diagonal(curve_precision(), np.diag([EXPONENT_PRECISION]))
+    primaries = _TUNING.matrix_precision * np.eye(model.primaries.size)
+    prior = block_diagonal(*[curve] * channels, primaries)
     return PhysicalFit(model, model.parameters, prior)
 
 
@@ -168,46 +165,45 @@ def _extended(
 ) -> PhysicalFit[Additive]:
     """`model` is of the larger form. New parameters begin at `first`, and are held to `start`."""
     model = replace(model, parameters=np.append(model.parameters, first))
-    return PhysicalFit(model, np.append(fit.start, start), block_diag(fit.prior, prior))
+    return PhysicalFit(model, np.append(fit.start, start), block_diagonal(fit.prior, prior))
 
 
 def _with_clipping(fit: PhysicalFit[Additive], *, mixes: bool) -> PhysicalFit[Additive]:
     unit = np.eye(fit.model.channels)
-    first = unit * (1 + _TUNING.first_gain) - (1 - unit) * _TUNING.first_crosstalk * mixes
-    prior = np.diag(np.where(unit + mixes, _TUNING.mixing_precision, _FIXED).ravel())
-    return _extended(fit, replace(fit.model, clips=True), first, unit, prior)
+    # With mixing, the gain is one of saturation: the other channels lose what one gains.
+    first = unit + _TUNING.first_gain * (unit - mixes * (1 - unit) / 2)
+    prior = np.diag(np.where(unit + mixes, _TUNING.matrix_precision, _FIXED).ravel())
+    return _extended(fit, replace(fit.model, clips=True, mixes=mixes), first, unit, prior)
 
 
 def _with_white(fit: PhysicalFit[Additive]) -> PhysicalFit[Additive]:
     # Its brightness is nearly free; its tint is held ten times as firmly.
     colour = 100 * np.eye(3) - 33
-    bending = _TUNING.white_bending * bending_precision(_WHITE_KNOTS)
-    prior = np.kron(_TUNING.white_precision * np.eye(_WHITE_KNOTS) + bending, colour)
+    bending = bending_precision(_WHITE_KNOTS + 1)[1:, 1:]  # from a knot at zero, which is fixed
+    prior = np.kron(_TUNING.white_bending * bending, colour)
     none = np.zeros(3 * _WHITE_KNOTS)
     return _extended(fit, replace(fit.model, adds_white=True), none, none, prior)
 
 
 def fit_additive(device: Array, lab: Array, *, matrix_only: bool = False) -> PhysicalFit[Additive]:
     """The simplest form that explains the chart. `matrix_only` keeps the channels independent."""
-    rows = even_subset(len(device), MOST_PATCHES)
+    rows = even_subset(len(device), SAMPLE_PATCHES)
     device, lab = device[rows], lab[rows]
-    best = plain = _first_guess(device, lab).fitted(device, lab)
-    few = even_subset(len(device), _TUNING.trial_patches)
+    simplest = _first_guess(device, lab).fitted(device, lab)
+    cap = suspect_error(delta_e_2000(simplest.model(device), lab))
 
     def error(fit: PhysicalFit[Additive]) -> float:
         """Capped, so that misreads do not decide, and raised for each parameter (as in GCV)."""
-        residuals = delta_e_2000(fit.model(device[few]), lab[few])
-        squares = np.minimum(residuals, cap) ** 2
-        freedom = max(1 - len(fit.start) / (3 * len(few) + _TUNING.spare_readings), 0.01)
-        return float(np.sqrt(squares.mean() + _TUNING.error_floor**2) / freedom)
+        squares = np.minimum(delta_e_2000(fit.model(device), lab), cap) ** 2
+        freedom = 1 - len(fit.start) / lab.size
+        return float(np.sqrt(squares.mean()) / freedom) if freedom > 0 else np.inf
 
     def better(old: PhysicalFit[Additive], trial: PhysicalFit[Additive]) -> PhysicalFit[Additive]:
-        new = trial.fitted(device[few], lab[few], _TUNING.trial_steps)
+        new = trial.fitted(device, lab, _TUNING.trial_steps)
         return new if error(new) < _TUNING.worthwhile * error(old) else old
 
-    cap = outlier_bound(delta_e_2000(plain.model(device), lab))
-    best = better(best, _with_clipping(plain, mixes=False))
+    best = better(simplest, _with_clipping(simplest, mixes=False))
     if device.shape[1] == 3 and not matrix_only:
-        best = better(best, _with_clipping(plain, mixes=True))
+        best = better(best, _with_clipping(simplest, mixes=True))
         best = better(best, _with_white(best))
-    return best if best is plain else best.fitted(device, lab)
+    return best if best is simplest else best.fitted(device, lab)

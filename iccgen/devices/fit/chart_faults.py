@@ -1,11 +1,12 @@
 """Whether a chart can be trusted, and if not, the likely reason."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from iccgen.base.errors import InputError
 from iccgen.base.sampling import unit_lattice
 from iccgen.base.types import Array
 from iccgen.charts.chart import Chart
@@ -15,7 +16,7 @@ from iccgen.color.difference import delta_e_2000
 from iccgen.devices.fit.patches import DIMMEST_WHITE, lightest
 
 FEWEST_PATCHES = {1: 5, 3: 25, 4: 50}
-_FEWEST_FORCED = {1: 3, 3: 8, 4: 16}
+FEWEST_FORCED = {1: 3, 3: 8, 4: 16}
 """By channel count: the different patches that a chart needs, and needs even when forced."""
 _CORNER_NAMES = {
     "RGB": ("black", "blue", "green", "cyan", "red", "magenta", "yellow", "white"),
@@ -45,24 +46,22 @@ class _Tuning(NamedTuple):
     most_misread: float = 0.05
     misread_allowance: int = 4
     """More misread patches than both this share and this count are refused."""
-    large_error: float = 1.5
     large_medians: float = 3.0
-    """An error that passes both this ΔE00 and so many median errors may be part of a strip."""
+    """An error of more than so many median errors may be part of a strip."""
     shortest_strip: int = 5
     longest_ramp: int = 12
     """In patches."""
-    shifted_match: float = 0.5
-    shifted_start_match: float = 0.25
+    shifted_match: float = 0.35
     """A shifted reading leaves at most this share of its error against the row beside it."""
     gap_cost: float = 0.1
-    misread_gap_cost: float = 0.4
-    """Per row of a run of shifted readings, and of misread ones. Each such reading scores 1."""
+    """Per row of a run of shifted readings, where each such reading scores 1."""
     shifted_score: float = 0.8
-    misread_score: float = 0.6
-    """What such a run must score, as a share of the shortest strip."""
+    """What that run must score, as a share of the shortest strip."""
 
 
 _TUNING = _Tuning()
+HOPELESS_ERROR = _TUNING.hopeless_range[1]
+"""In ΔE00: no chart of any size that predicts itself worse is in order."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +72,17 @@ class Fault:
     forcible: bool = True
     refuses: bool = True
     """False for what is only worth a warning."""
+
+
+def warnings_or_refusal(chart: Chart, faults: Iterable[Fault], force: bool) -> list[str]:
+    warnings = []
+    for fault in faults:
+        if fault.refuses and not (force and fault.forcible):
+            cure = f"{fault.cure}, or use `force` to go on." if fault.forcible else f"{fault.cure}."
+            raise InputError(fault.cause, file=chart.name, place=fault.place, cure=cure)
+        text = f"{fault.place}: {fault.cause}" if fault.place else fault.cause
+        warnings.append(f"{text[0].upper()}{text[1:]}. {fault.cure}.")
+    return warnings
 
 
 def _corner_gaps(chart: Chart) -> dict[str, float]:
@@ -87,11 +97,11 @@ def _corner_gaps(chart: Chart) -> dict[str, float]:
         limit = max(chart.device.sum(axis=1).max(), 1)
         corners *= limit / np.maximum(corners.sum(axis=1, keepdims=True), limit)
     # A display's lights add up, so its primaries tell its secondaries.
-    return {
-        name: float(abs(chart.device - corner).max(axis=1).min())
-        for name, corner in zip(_CORNER_NAMES[chart.space[:3]], corners, strict=True)
-        if name != "white" and (not chart.traits.emits_light or corner.sum() < 2)
-    }
+    gaps = {}
+    for name, corner in zip(_CORNER_NAMES[chart.space[:3]], corners, strict=True):
+        if name != "white" and (not chart.traits.emits_light or corner.sum() < 2):
+            gaps[name] = float(abs(chart.device - corner).max(axis=1).min())
+    return gaps
 
 
 def faults_of_layout(chart: Chart) -> Iterator[Fault]:
@@ -105,7 +115,7 @@ def faults_of_layout(chart: Chart) -> Iterator[Fault]:
         yield Fault(
             f"too few patches: {count} different ones, and {chart.space} needs at least {fewest}",
             "Measure a larger chart",
-            forcible=count >= _FEWEST_FORCED[chart.channels],
+            forcible=count >= FEWEST_FORCED[chart.channels],
         )
     if not lightest(chart)[1] > max(_TUNING.least_contrast * chart.xyz[:, 1].min(), 1e-6):
         cause = "all patches measure about equally light, so these are not readings of the chart"
@@ -138,10 +148,9 @@ def _best_run(scores: Array) -> tuple[float, slice]:
 def _strip_fault(chart: Chart, rows: slice, shift: int) -> Fault:
     cause = "a run of readings is wrong: a strip was probably shifted, reversed or mixed up"
     if shift:
-        cause = (
-            f"the readings belong {abs(shift)} row{'s' * (abs(shift) > 1)} "
-            f"{'earlier' if shift > 0 else 'later'}, so a strip has probably shifted"
-        )
+        distance = "1 row" if abs(shift) == 1 else f"{abs(shift)} rows"
+        direction = "earlier" if shift > 0 else "later"
+        cause = f"the readings belong {distance} {direction}, so a strip has probably shifted"
     place = f"around patches {chart.patch_name(rows.start)} to {chart.patch_name(rows.stop - 1)}"
     return Fault(cause, "Measure these patches again", place)
 
@@ -149,19 +158,17 @@ def _strip_fault(chart: Chart, rows: slice, shift: int) -> Fault:
 def _shifted_strip(chart: Chart, lab: Array, expected: Array, misread: Array) -> Fault | None:
     """Readings that match the rows beside them better than their own."""
     errors = delta_e_2000(lab, expected)
-    large = errors > max(_TUNING.large_error, _TUNING.large_medians * np.median(errors))
+    large = errors > _TUNING.large_medians * np.median(errors)
     moved = {s: delta_e_2000(lab, np.roll(expected, s, axis=0)) for s in (-1, 1, -2, 2, -3, 3)}
     closer = {shift: there < _TUNING.shifted_match * errors for shift, there in moved.items()}
-    runs = {
-        shift: _best_run((large & closer[shift]) - 1.0 * (there > errors + 1) - _TUNING.gap_cost)
-        for shift, there in moved.items()
-    }
+    farther = {shift: there > errors + 1 for shift, there in moved.items()}
+    runs = {s: _best_run((large & closer[s]) - 1.0 * farther[s] - _TUNING.gap_cost) for s in moved}
     shift = max(runs, key=lambda s: runs[s][0])
     if runs[shift][0] > _TUNING.shifted_score * _TUNING.shortest_strip:
         return _strip_fault(chart, runs[shift][1], shift)
     # Shifted ramps still look like ramps, and only the rows where a new one starts stand out.
     for shift in (-1, 1):
-        starts = np.flatnonzero(misread & (moved[shift] < _TUNING.shifted_start_match * errors))
+        starts = np.flatnonzero(misread & closer[shift])
         if len(starts) >= max(2, 0.4 * misread.sum()):
             return _strip_fault(chart, slice(starts[0], starts[-1] + 1), shift)
         # One such row is enough, if the ramp that it starts or ends has moved with it.
@@ -175,14 +182,17 @@ def _shifted_strip(chart: Chart, lab: Array, expected: Array, misread: Array) ->
 
 
 def _disturbed_stretch(errors: Array, misread: Array) -> slice | None:
-    """Misread patches close together, with poorly predicted ones between them."""
+    """Most of the misread patches, in a row or with poorly predicted ones between them."""
     rows = np.flatnonzero(misread)
     for group in np.split(rows, np.flatnonzero(np.diff(rows) > _TUNING.longest_ramp) + 1):
-        if len(group) >= max(3, 0.5 * len(rows)):
-            stretch = slice(group[0], group[-1] + 1)
-            between = errors[stretch][~misread[stretch]]
-            if len(between) > 3 and np.median(between) > _TUNING.large_medians * np.median(errors):
-                return stretch
+        if len(group) < max(3, 0.5 * len(rows)):
+            continue
+        stretch = slice(group[0], group[-1] + 1)
+        between = errors[stretch][~misread[stretch]]
+        if len(group) >= _TUNING.shortest_strip > len(between):
+            return stretch
+        if len(between) > 3 and np.median(between) > _TUNING.large_medians * np.median(errors):
+            return stretch
     return None
 
 
@@ -204,18 +214,12 @@ def faults_of_readings(
         "shifted, or belong to another chart",
         "Check that readings and patches are in the same order",
     )
-    score, run = _best_run(misread - _TUNING.misread_gap_cost)
     # The residual can learn a shifted ramp, which the physical model cannot.
     strips = (_shifted_strip(chart, lab, expected, misread) for expected in (held_out, physical))
     if np.median(errors) > hopeless:
         yield mismatch
     elif strip := next(filter(None, strips), None):
         yield strip
-    elif (
-        score > _TUNING.misread_score * _TUNING.shortest_strip
-        and misread[run].sum() > 0.5 * misread.sum()
-    ):
-        yield _strip_fault(chart, run, 0)
     elif stretch := _disturbed_stretch(errors, misread):
         yield _strip_fault(chart, stretch, 0)
     elif misread.sum() > most_misread or errors[~misread].mean() > hopeless:

@@ -1,47 +1,41 @@
 """Fitting a chart: judge it, try the candidate models, and keep the one that predicts best."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from iccgen.base.errors import InputError
+from iccgen.base.events import Progress, Step, silent
+from iccgen.base.jit import in_slices
 from iccgen.base.options import check_choice
-from iccgen.base.types import Array, Progress, Transform, silent
+from iccgen.base.types import Array, Transform
 from iccgen.charts.chart import Chart
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import lab_to_xyz, xyz_to_lab
 from iccgen.devices.fit import chart_faults
 from iccgen.devices.fit.additive import fit_additive
 from iccgen.devices.fit.anchors import anchored_table
-from iccgen.devices.fit.named_models import (
-    ShaperMatrix,
-    fit_polynomial,
-    fit_shaper_matrix,
-    held_out_by_folds,
-)
+from iccgen.devices.fit.chart_faults import warnings_or_refusal
+from iccgen.devices.fit.cross_validation import capped_mean_error, held_out_by_folds
+from iccgen.devices.fit.named_models import ShaperMatrix, fit_polynomial, fit_shaper_matrix
 from iccgen.devices.fit.neugebauer import fit_neugebauer
 from iccgen.devices.fit.patches import Patches, merge_repeats, relative_lab, rough_white
 from iccgen.devices.fit.physical import PhysicalFit, PhysicalModel
 from iccgen.devices.fit.regression import ResidualModel, fit_residual
+from iccgen.devices.fit.table import PROCESS_NODES, TABLE_NODES, resampled
 from iccgen.devices.linearisation import UNCHANGED, Linearisation
 
 MODELS = ("auto", "polynomial", "matrix")
-_NODES = {1: 257, 3: 65, 4: 17}
-"""By channel count: the side of the table that a model is sampled into."""
 
 
 class _Tuning(NamedTuple):
     """Set by cross-validation on the training patches of the bench charts."""
 
-    error_cap: float = 10.0
-    """In ΔE00, so that misread patches do not decide between models."""
     poor_additive_fit: float = 1.0
     """In mean ΔE00: a display that the additive model fits worse is also tried as a printer."""
-    polynomial_lead: float = 0.95
-    """The cubic is chosen if it leaves less than this share of the error."""
     contradiction: float = 0.3
     """In L*: a change that takes the model this much farther from a reading is not the truth. On an
     unsteady chart it must also pass nearly all of the model's own errors."""
@@ -76,35 +70,50 @@ class Fit:
     """The Gaussian process, which knows where the chart leaves the device uncertain."""
 
 
-def warnings_or_refusal(
-    chart: Chart, faults: Iterable[chart_faults.Fault], force: bool
-) -> list[str]:
-    warnings = []
-    for fault in faults:
-        if fault.refuses and not (force and fault.forcible):
-            cure = f"{fault.cure}, or use `force` to go on." if fault.forcible else f"{fault.cure}."
-            raise InputError(fault.cause, file=chart.name, place=fault.place, cure=cure)
-        text = f"{fault.place}: {fault.cause}" if fault.place else fault.cause
-        warnings.append(f"{text[0].upper()}{text[1:]}. {fault.cure}.")
-    return warnings
-
-
-def _score(held_out: Array, patches: Patches) -> float:
-    return float(np.minimum(delta_e_2000(held_out, patches.lab), _TUNING.error_cap).mean())
+def fit_with_errors(
+    chart: Chart,
+    name: str,
+    forward: Transform,
+    white_xyz: Array,
+    *,
+    measured: Array,
+    predicted: Array,
+    held_out: Array,
+    misread: Array,
+    warnings: list[str],
+) -> Fit:
+    """The arrays have a row for each reading: three of Lab on one scale, and a mask."""
+    fit_errors, errors = delta_e_2000(predicted, measured), delta_e_2000(held_out, measured)
+    outliers = tuple(np.flatnonzero(misread).tolist())
+    if outliers:
+        warnings = [*warnings, chart_faults.misread_warning(chart, outliers, errors)]
+    return Fit(
+        chart,
+        name,
+        forward,
+        white_xyz,
+        fit_errors,
+        errors,
+        predicted,
+        held_out,
+        outliers,
+        tuple(warnings),
+    )
 
 
 def _best_residual_model(chart: Chart, patches: Patches) -> ResidualModel:
+    device, lab = patches.device, patches.lab
     if not chart.traits.emits_light:
-        return fit_residual(fit_neugebauer(patches.device, patches.lab), patches)
-    usual = fit_additive(patches.device, patches.lab)
-    candidates: list[PhysicalFit[PhysicalModel]] = [usual]
-    if (residual := _score(usual.model(patches.device), patches)) > _TUNING.poor_additive_fit:
-        # The channels interact in some other way.
-        other = fit_neugebauer(patches.device, patches.lab)
-        if _score(other.model(patches.device), patches) < residual:
-            candidates.append(other)
+        return fit_residual(fit_neugebauer(device, lab), patches)
+    additive = fit_additive(device, lab)
+    candidates: list[PhysicalFit[PhysicalModel]] = [additive]
+    additive_error = capped_mean_error(additive.model(device), lab)
+    if additive_error > _TUNING.poor_additive_fit:  # the channels interact in some other way
+        neugebauer = fit_neugebauer(device, lab)
+        if capped_mean_error(neugebauer.model(device), lab) < additive_error:
+            candidates.append(neugebauer)
     models = [fit_residual(candidate, patches) for candidate in candidates]
-    return min(models, key=lambda model: _score(model.held_out, patches))
+    return min(models, key=lambda model: capped_mean_error(model.held_out, lab))
 
 
 def _rewhitened(chart: Chart, lab: Array, old: Array, new: Array) -> Array:
@@ -118,6 +127,22 @@ def _rewhitened(chart: Chart, lab: Array, old: Array, new: Array) -> Array:
 def _to_measured(chart: Chart, lab: Array, white: Array) -> Array:
     """Relative Lab to XYZ on the chart's own scale."""
     return np.asarray(lab_to_xyz(lab) @ np.linalg.inv(chart.to_relative(np.eye(3), white)))
+
+
+def _nodes(model: ResidualModel, linearisation: Linearisation, rewhitened: Transform) -> Array:
+    """Lab on the table's lattice. Only the physical model is evaluated at every node."""
+    physical, channels = model.physical, model.physical.channels
+    axes = linearisation.axes(PROCESS_NODES[channels], channels)
+    coarse = physical.on_lattice(axes, slice(None))
+    residual = model.residual_on_lattice(axes)
+    nodes = resampled(rewhitened(coarse + residual) - coarse, TABLE_NODES[channels])
+    fine_axes = model.rippled(linearisation.axes(len(nodes), channels))
+
+    def add_physical(planes: slice) -> None:
+        nodes[planes] += physical.on_lattice(fine_axes, planes)
+
+    in_slices(add_physical, len(nodes), 5)
+    return nodes
 
 
 def _table(
@@ -136,50 +161,41 @@ def _table(
     )
 
 
-@dataclass(frozen=True, eq=False)
-class _Choice:
+class _Choice(NamedTuple):
     name: str
     forward: Transform
     held_out: Array
     """Relative Lab for each merged patch."""
 
 
-def _matrix_choice(patches: Patches, kept: Array) -> _Choice:
-    forward = fit_shaper_matrix(patches.device[kept], patches.lab[kept])
-    held_out = held_out_by_folds(fit_shaper_matrix, patches.device, patches.lab, kept)
-    return _Choice("shaper + matrix", forward, held_out)
+def _chosen_model(
+    chart: Chart, model: str, best: ResidualModel, patches: Patches, rough: Array, white: Array
+) -> _Choice:
+    """It is relative to `white`, where `best` and `patches` are relative to the `rough` white."""
+    rewhitened = partial(_rewhitened, chart, old=rough, new=white)
+    device, lab, kept = patches.device, rewhitened(patches.lab), ~best.ignored
+    if model == "matrix":
+        held_out = held_out_by_folds(fit_shaper_matrix, device, lab, kept)
+        return _Choice("shaper + matrix", fit_shaper_matrix(device[kept], lab[kept]), held_out)
+    name, held_out = best.name, rewhitened(best.held_out)
+    cubic = held_out_by_folds(fit_polynomial, device, lab, kept)
+    if model == "polynomial" or capped_mean_error(cubic, lab) < capped_mean_error(held_out, lab):
+        polynomial = fit_polynomial(device[kept], lab[kept])
+        name, held_out = polynomial.name, cubic
+        linearisation, nodes = UNCHANGED, polynomial.nodes(TABLE_NODES[chart.channels])
+    else:
+        linearisation = Linearisation.of(best.physical, 3) if chart.is_rgb_display else UNCHANGED
+        nodes = _nodes(best, linearisation, rewhitened)
+    misread = best.ignored[patches.of_reading]
+    table = _table(chart, nodes, linearisation, relative_lab(chart, white), misread)
+    return _Choice(name, table, held_out)
 
 
-def _with_errors(
-    chart: Chart, choice: _Choice, white: Array, rows: Array, misread: Array, warnings: list[str]
-) -> Fit:
+def _as_chart_lab(chart: Chart, xyz: Array, white: Array) -> Array:
     """Printers are compared with their readings as measured, displays relative to white."""
-
-    def as_chart_lab(xyz: Array) -> Array:
-        if not chart.traits.emits_light:
-            return xyz_to_lab(xyz)
-        return xyz_to_lab(
-            chart.to_relative(xyz, chart.white_xyz if chart.is_white.any() else white)
-        )
-
-    measured = as_chart_lab(chart.xyz)
-    predicted = as_chart_lab(_to_measured(chart, choice.forward(chart.device), white))
-    held_out = as_chart_lab(_to_measured(chart, choice.held_out[rows], white))
-    errors, outliers = delta_e_2000(held_out, measured), tuple(np.flatnonzero(misread).tolist())
-    named = [chart_faults.misread_warning(chart, outliers, errors)] if outliers else []
-    return Fit(
-        chart,
-        choice.name,
-        choice.forward,
-        white / white[1] if chart.traits.emits_light else white,
-        delta_e_2000(predicted, measured),
-        errors,
-        predicted,
-        held_out,
-        outliers,
-        (*warnings, *named),
-        choice.forward if isinstance(choice.forward, ShaperMatrix) else None,
-    )
+    if chart.traits.emits_light:
+        xyz = chart.to_relative(xyz, chart.white_xyz if chart.is_white.any() else white)
+    return xyz_to_lab(xyz)
 
 
 def _fit(chart: Chart, model: str, force: bool) -> Fit:
@@ -187,38 +203,32 @@ def _fit(chart: Chart, model: str, force: bool) -> Fit:
     rough = rough_white(chart)
     lab = relative_lab(chart, rough)
     patches = merge_repeats(chart.device, lab)
-    best = _best_residual_model(chart, patches)
-    rows, kept = patches.of_reading, ~best.ignored
-    misread, stiff = best.ignored[rows], best.physical(chart.device)
-    faults = chart_faults.faults_of_readings(chart, lab, best.held_out[rows], stiff, misread)
+    best, rows = _best_residual_model(chart, patches), patches.of_reading
+    misread, physical = best.ignored[rows], best.physical(chart.device)
+    faults = chart_faults.faults_of_readings(chart, lab, best.held_out[rows], physical, misread)
     warnings += warnings_or_refusal(chart, faults, force)
 
     # Only now is it known which readings of white can be trusted.
-    linearisation = Linearisation.of(best.physical, 3) if chart.is_rgb_display else UNCHANGED
-    nodes = best.nodes(_NODES[chart.channels], linearisation)
-    corner = chart.colour_space.white_node
-    modelled = _to_measured(chart, nodes[corner], rough)
+    modelled = _to_measured(chart, best(chart.colour_space.white[None])[0], rough)
     whites = chart.xyz[chart.is_white & ~misread]
-    warnings += warnings_or_refusal(
-        chart, chart_faults.faults_of_white(chart, modelled, whites), force
-    )
+    faults = chart_faults.faults_of_white(chart, modelled, whites)
+    warnings += warnings_or_refusal(chart, faults, force)
     white = whites.mean(axis=0) if len(whites) else modelled
-    patches = replace(patches, lab=_rewhitened(chart, patches.lab, rough, white))
 
-    if model == "matrix":
-        return _with_errors(chart, _matrix_choice(patches, kept), white, rows, misread, warnings)
-    name, held_out = best.name, _rewhitened(chart, best.held_out, rough, white)
-    cubic = held_out_by_folds(fit_polynomial, patches.device, patches.lab, kept)
-    if model == "polynomial" or _score(cubic, patches) < _TUNING.polynomial_lead * _score(
-        held_out, patches
-    ):
-        polynomial = fit_polynomial(patches.device[kept], patches.lab[kept])
-        name, held_out, nodes = polynomial.name, cubic, polynomial.nodes(len(nodes))
-        linearisation = UNCHANGED
-    else:
-        nodes = _rewhitened(chart, nodes, rough, white)
-    table = _table(chart, nodes, linearisation, relative_lab(chart, white), misread)
-    fit = _with_errors(chart, _Choice(name, table, held_out), white, rows, misread, warnings)
+    name, forward, held_out = _chosen_model(chart, model, best, patches, rough, white)
+    fit = fit_with_errors(
+        chart,
+        name,
+        forward,
+        white / white[1] if chart.traits.emits_light else white,
+        measured=_as_chart_lab(chart, chart.xyz, white),
+        predicted=_as_chart_lab(chart, _to_measured(chart, forward(chart.device), white), white),
+        held_out=_as_chart_lab(chart, _to_measured(chart, held_out[rows], white), white),
+        misread=misread,
+        warnings=warnings,
+    )
+    if isinstance(forward, ShaperMatrix):
+        return replace(fit, shaper_matrix=forward)
     return replace(fit, process=best)
 
 
@@ -230,7 +240,7 @@ def fit_chart(
     if model == "matrix" and not chart.is_rgb_display:
         cause = "the matrix model describes RGB displays only"
         raise InputError(cause, file=chart.name, cure="Use `model='auto'`.")
-    progress("Fitting the model")
+    progress(Step("fit", "Fitting the model", chart.name))
     # Threads inside BLAS would make the last bits depend on their number.
     with threadpool_limits(1, "blas"):
         return _fit(chart, model, force)

@@ -22,15 +22,16 @@ class _Tuning(NamedTuple):
     scale_medians: float = 3.0
     least_scale: float = 0.5
     """The Cauchy scale is the root sum of squares of so many median errors and this ΔE00."""
-    settled: float = 1e-4
+    settled: float = 3e-3
     """A step that lowers the cost by a smaller share is the last."""
+    most_steps: int = 20
 
 
 _TUNING = _Tuning()
 
 
 def robust_fit(
-    with_jacobian: WithJacobian, first: Array, start: Array, prior: Array, steps: int
+    with_jacobian: WithJacobian, first: Array, start: Array, prior: Array, steps: int | None = None
 ) -> Array:
     """Levenberg-Marquardt under a Cauchy loss, which a misread patch cannot pull far.
 
@@ -47,7 +48,7 @@ def robust_fit(
 
     parameters = first
     residuals, slopes = with_jacobian(parameters)
-    for _ in range(steps):
+    for _ in range(steps or _TUNING.most_steps):
         squares = (residuals**2).sum(axis=1)
         scale = _TUNING.scale_medians**2 * float(np.median(squares)) + _TUNING.least_scale**2
         root = (1 + squares / scale) ** -0.5

@@ -1,10 +1,12 @@
-"""Matérn covariances between points with four coordinates, and their gradients.
+"""Sums of Matérn covariances between points with four coordinates, and their gradients.
 
-Points are arrays shaped (5, count): four coordinates in units of the length scale, then an
-amplitude. The separable form is a product of 3/2 kernels, the round form one 5/2 kernel.
+Points are arrays shaped (terms, 5, count): four coordinates in units of the length scale, then an
+amplitude. A separable term is a product of 3/2 kernels, a round term one 5/2 kernel.
 """
 
 import math
+
+import numpy as np
 
 from iccgen.base.jit import inner, kernel
 from iccgen.base.types import Array
@@ -24,65 +26,83 @@ def _decay(distance: float) -> float:
 
 
 @inner
-def _separable(a: float, b: float, c: float, d: float) -> tuple[float, float, float, float, float]:
+def _matern(
+    separable: bool, a: float, b: float, c: float, d: float
+) -> tuple[float, float, float, float, float]:
     """The covariance at an offset, then how fast it falls with each coordinate."""
-    pa, pb, pc, pd = 1.0 + abs(a), 1.0 + abs(b), 1.0 + abs(c), 1.0 + abs(d)
-    decay = _decay(abs(a) + abs(b) + abs(c) + abs(d))
-    first, last = decay * pa * pb, decay * pc * pd
-    return first * pc * pd, last * pb * a, last * pa * b, first * pd * c, first * pc * d
-
-
-@inner
-def _round(a: float, b: float, c: float, d: float) -> tuple[float, float, float, float, float]:
-    r = math.sqrt(a * a + b * b + c * c + d * d)
+    if separable:
+        pa, pb, pc, pd = 1.0 + abs(a), 1.0 + abs(b), 1.0 + abs(c), 1.0 + abs(d)
+        decay = _decay(abs(a) + abs(b) + abs(c) + abs(d))
+        first, last = decay * pa * pb, decay * pc * pd
+        return first * pc * pd, last * pb * a, last * pa * b, first * pd * c, first * pc * d
+    square = a * a + b * b + c * c + d * d
+    r = math.sqrt(square)
     decay = _decay(r)
     fall = decay * (1.0 + r) * (1 / 3)
-    return decay * (1.0 + r + r * r * (1 / 3)), fall * a, fall * b, fall * c, fall * d
+    return decay * (1.0 + r + square * (1 / 3)), fall * a, fall * b, fall * c, fall * d
 
 
 @kernel
-def add_covariance(rows: Array, columns: Array, separable: bool, lower: bool, out: Array) -> None:
+def add_covariance(rows: Array, columns: Array, separable: Array, lower: bool, out: Array) -> None:
     """Add to `out[row, column]`; with `lower`, up to the diagonal only."""
-    z0, z1, z2, z3, gain = columns[0], columns[1], columns[2], columns[3], columns[4]
-    for i in range(rows.shape[1]):
-        a, b, c, d, g, line = rows[0, i], rows[1, i], rows[2, i], rows[3, i], rows[4, i], out[i]
-        count = i + 1 if lower else len(gain)
-        if separable:
-            for j in range(count):
-                line[j] += g * gain[j] * _separable(a - z0[j], b - z1[j], c - z2[j], d - z3[j])[0]
-        else:
-            for j in range(count):
-                line[j] += g * gain[j] * _round(a - z0[j], b - z1[j], c - z2[j], d - z3[j])[0]
+    for t in range(len(separable)):
+        x, z, form = rows[t], columns[t], separable[t]
+        for i in range(x.shape[1]):
+            a, b, c, d, gain = x[0, i], x[1, i], x[2, i], x[3, i], x[4, i]
+            for j in range(i + 1 if lower else z.shape[1]):
+                k = _matern(form, a - z[0, j], b - z[1, j], c - z[2, j], d - z[3, j])[0]
+                out[i, j] += gain * z[4, j] * k
 
 
 @kernel
-def covariance_gradient(points: Array, separable: bool, weights: Array, out: Array) -> None:
+def weighted_sum(x: Array, z: Array, separable: bool, weights: Array, out: Array) -> None:
+    """One term's correlations, which ignore amplitudes, times weights shaped (3, count)."""
+    for i in range(x.shape[1]):
+        a, b, c, d = x[0, i], x[1, i], x[2, i], x[3, i]
+        first = second = third = 0.0
+        for j in range(z.shape[1]):
+            k = _matern(separable, a - z[0, j], b - z[1, j], c - z[2, j], d - z[3, j])[0]
+            first += k * weights[0, j]
+            second += k * weights[1, j]
+            third += k * weights[2, j]
+        out[i, 0], out[i, 1], out[i, 2] = first, second, third
+
+
+def weighted_sum_on_lattice(x: Array, z: Array, weights: Array) -> Array:
+    """The same for a separable term, and far faster. `x` is shaped (5, *lattice).
+
+    Each of its coordinates changes along one axis alone, so the sum is a product of small matrices.
+    """
+    factors = []
+    for axis, side in enumerate(x.shape[1:]):
+        steps = np.moveaxis(x[axis], axis, 0).reshape(side, -1)[:, :1]
+        distance = abs(steps - z[axis])
+        factors.append((1 + distance) * np.exp(-distance))
+    leading = np.ones((1, z.shape[1]))
+    for factor in factors[:-1]:
+        leading = (leading[:, None] * factor).reshape(-1, z.shape[1])
+    last = (factors[-1][:, None] * weights).reshape(-1, z.shape[1])
+    return np.asarray(leading @ last.T).reshape(-1, 3)
+
+
+@kernel
+def covariance_gradient(points: Array, separable: Array, weights: Array, out: Array) -> None:
     """The gradient of ½ Σ weights × covariance by each coordinate and each log amplitude."""
-    z0, z1, z2, z3, gain = points[0], points[1], points[2], points[3], points[4]
-    for i in range(len(gain)):
-        a, b, c, d, g, line = z0[i], z1[i], z2[i], z3[i], gain[i], weights[i]
-        total = sa = sb = sc = sd = 0.0
-        if separable:
-            for j in range(len(gain)):
-                k, p, q, r, s = _separable(a - z0[j], b - z1[j], c - z2[j], d - z3[j])
-                w = line[j] * gain[j]
-                total, sa, sb, sc, sd = (
-                    total + w * k,
-                    sa + w * p,
-                    sb + w * q,
-                    sc + w * r,
-                    sd + w * s,
-                )
-        else:
-            for j in range(len(gain)):
-                k, p, q, r, s = _round(a - z0[j], b - z1[j], c - z2[j], d - z3[j])
-                w = line[j] * gain[j]
-                total, sa, sb, sc, sd = (
-                    total + w * k,
-                    sa + w * p,
-                    sb + w * q,
-                    sc + w * r,
-                    sd + w * s,
-                )
-        out[0, i], out[1, i], out[2, i], out[3, i] = -g * sa, -g * sb, -g * sc, -g * sd
-        out[4, i] = g * total
+    for t in range(len(separable)):
+        z, form = points[t], separable[t]
+        for i in range(z.shape[1]):
+            a, b, c, d, gain = z[0, i], z[1, i], z[2, i], z[3, i], z[4, i]
+            total = by_a = by_b = by_c = by_d = 0.0
+            for j in range(z.shape[1]):
+                k, p, q, r, s = _matern(form, a - z[0, j], b - z[1, j], c - z[2, j], d - z[3, j])
+                weight = weights[i, j] * z[4, j]
+                total += weight * k
+                by_a += weight * p
+                by_b += weight * q
+                by_c += weight * r
+                by_d += weight * s
+            out[t, 0, i] = -gain * by_a
+            out[t, 1, i] = -gain * by_b
+            out[t, 2, i] = -gain * by_c
+            out[t, 3, i] = -gain * by_d
+            out[t, 4, i] = gain * total

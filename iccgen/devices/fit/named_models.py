@@ -1,18 +1,15 @@
 """The two models that are offered by name: Sun's cubic, and shaper + matrix."""
 
 import itertools
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from iccgen.base.jit import in_slices, in_threads
+from iccgen.base.jit import in_slices
 from iccgen.base.sampling import unit_lattice
-from iccgen.base.types import Array, Transform
+from iccgen.base.types import Array
 from iccgen.color.lab import D50, xyz_to_lab
 from iccgen.devices.fit.additive import fit_additive
-
-_FOLDS = 7
 
 
 def _cubic_terms(device: Array) -> Array:
@@ -47,7 +44,7 @@ def fit_polynomial(device: Array, lab: Array) -> Polynomial:
 
 @dataclass(frozen=True, eq=False)
 class ShaperMatrix:
-    """What a plain matrix/TRC profile holds."""
+    """What a matrix/TRC profile holds."""
 
     curves: Array
     """Shaped (3, samples): evenly spaced over 0..1, ending at 1, joined by straight lines."""
@@ -73,18 +70,3 @@ def fit_shaper_matrix(device: Array, lab: Array) -> ShaperMatrix:
     matrix = lights * np.linalg.lstsq(lights, np.ones(3))[0]
     matrix += (1 - matrix.sum(axis=1, keepdims=True)) / 3
     return ShaperMatrix((curves / curves[:, -1:] + offsets) / (1 + offsets), D50[:, None] * matrix)
-
-
-def held_out_by_folds(
-    fit: Callable[[Array, Array], Transform], device: Array, lab: Array, kept: Array
-) -> Array:
-    """Each patch's Lab, from a model of the `kept` patches outside its fold."""
-    folds = (np.arange(len(device)) * 0.6180339887498949 % 1 * _FOLDS).astype(int)
-    predicted = np.empty_like(lab)
-
-    def work(fold: int) -> None:
-        others = kept & (folds != fold)
-        predicted[folds == fold] = fit(device[others], lab[others])(device[folds == fold])
-
-    in_threads(work, np.unique(folds).tolist())
-    return predicted

@@ -7,18 +7,19 @@ import numpy as np
 
 from iccgen.base.types import Array
 from iccgen.color.lab import D50, lab_to_xyz
+from iccgen.devices.fit.matrices import block_diagonal
+from iccgen.devices.fit.patches import SAMPLE_PATCHES, even_subset
 from iccgen.devices.fit.physical import (
+    EXPONENT_PRECISION,
     KNOTS,
-    MOST_PATCHES,
     PhysicalFit,
     PhysicalModel,
-    bending_precision,
+    curve_precision,
     lab_slopes,
     least_squares_primaries,
     ratios_to_lab,
     rising_curve,
 )
-from iccgen.devices.fit.precision import even_subset
 
 _DARKEST = 1e-3
 """Of a mix before its power, which needs a positive base."""
@@ -32,13 +33,7 @@ class _Tuning(NamedTuple):
 
     exponent: float = 2.5
     """The Yule-Nielsen n that a fit starts from."""
-    overprint_hold: float = 1.0
-    """See `least_squares_primaries`."""
-    darkest_overprint: float = 0.5
-    """No overprint starts below this share of the darkest colour measured, before the power."""
-    bend_precision: float = 0.1
     overprint_precision: float = 80.0
-    exponent_precision: float = 10.0
     cmyk_stiffness: float = 10.0
     """Dot gain curves are this much stiffer than those of a driver's three channels."""
 
@@ -48,11 +43,11 @@ _TUNING = _Tuning()
 
 def _overprint_areas(amounts: Array) -> Array:
     """Demichel's areas of the 2ⁿ overprints, the last channel changing fastest."""
-    weights = np.ones((len(amounts), 1))
-    for amount in amounts.T:
-        pair = np.column_stack([1 - amount, amount])
-        weights = (weights[:, :, None] * pair[:, None, :]).reshape(len(amounts), -1)
-    return weights
+    areas = np.ones((1, len(amounts)))
+    for amount in np.ascontiguousarray(amounts.T[::-1]):
+        covered = areas * amount
+        areas = np.concatenate([areas - covered, covered])
+    return areas.T
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +64,10 @@ class Neugebauer(PhysicalModel):
         return "Yule-Nielsen Neugebauer"
 
     @property
+    def mixes_three_channels(self) -> bool:
+        return self.channels == 3
+
+    @property
     def _overprints(self) -> Array:
         return self.parameters[self.channels * KNOTS : -1].reshape(-1, 3)
 
@@ -78,7 +77,7 @@ class Neugebauer(PhysicalModel):
 
     def _curve(self, channel: int) -> tuple[Array, Array]:
         curve, slopes = rising_curve(self.parameters[channel * KNOTS :][:KNOTS], 1.0)
-        return curve, slopes[:, :KNOTS]
+        return curve, slopes[:KNOTS]
 
     def _lab(self, mix: Array) -> Array:
         return ratios_to_lab(np.maximum(mix, _DARKEST) ** self._exponent)
@@ -86,9 +85,10 @@ class Neugebauer(PhysicalModel):
     def __call__(self, device: Array) -> Array:
         return self._lab(_overprint_areas(self.amounts(device)) @ self._overprints)
 
-    def on_lattice(self, axes: Array) -> Array:
+    def on_lattice(self, axes: Array, planes: slice) -> Array:
         mix = self._overprints.reshape(*[2] * self.channels, 3)
-        for amount in self.amounts(axes).T[::-1]:
+        first, *others = self.amounts(axes).T
+        for amount in [*others[::-1], first[planes]]:
             mix = np.tensordot(np.column_stack([1 - amount, amount]), mix, (1, self.channels - 1))
         return self._lab(mix)
 
@@ -109,17 +109,15 @@ class Neugebauer(PhysicalModel):
 
 
 def fit_neugebauer(device: Array, lab: Array) -> PhysicalFit[Neugebauer]:
-    rows = even_subset(len(device), MOST_PATCHES)
-    device, lab, channels = device[rows], lab[rows], device.shape[1]
+    channels = device.shape[1]
+    rows = even_subset(len(device), SAMPLE_PATCHES * 2**channels // 8)  # in step with overprints
+    device, lab = device[rows], lab[rows]
     target = np.clip(lab_to_xyz(lab) / D50, 0, 1.5) ** (1 / _TUNING.exponent)
-    overprints, darkest = least_squares_primaries(
-        _overprint_areas(device), target, _TUNING.overprint_hold
+    overprints = least_squares_primaries(_overprint_areas(device), target).ravel()
+    start = np.concatenate([np.zeros(channels * KNOTS), overprints, [np.log(_TUNING.exponent)]])
+    prior = block_diagonal(
+        *[curve_precision(_TUNING.cmyk_stiffness if channels > 3 else 1)] * channels,
+        _TUNING.overprint_precision * np.eye(len(overprints)),
+        np.diag([EXPONENT_PRECISION]),
     )
-    overprints = np.maximum(overprints, _TUNING.darkest_overprint * darkest)
-    split = channels * KNOTS
-    start = np.concatenate([np.zeros(split), overprints.ravel(), [np.log(_TUNING.exponent)]])
-    precisions = _TUNING.bend_precision, _TUNING.overprint_precision, _TUNING.exponent_precision
-    prior = np.diag(np.repeat(precisions, [split, overprints.size, 1]))
-    stiffness = _TUNING.cmyk_stiffness if channels > 3 else 1
-    prior[:split, :split] += np.kron(np.eye(channels), stiffness * bending_precision(KNOTS))
     return PhysicalFit(Neugebauer(channels, start), start, prior).fitted(device, lab)

@@ -11,6 +11,8 @@ from iccgen.color.lab import xyz_to_lab
 
 _REPEAT_TOLERANCE = 2.0
 """A repeat further than this ΔE00 from the others is judged on its own."""
+SAMPLE_PATCHES = 400
+"""Enough of a chart to estimate a few dozen numbers."""
 DIMMEST_WHITE = 0.6
 """A white under this share of the chart's lightest colours, in luminance, is misread."""
 
@@ -24,6 +26,16 @@ class Patches:
     repeats: Array
     of_reading: Array
     """For each row of the chart, its patch."""
+
+
+def scattered(count: int) -> Array:
+    """Numbers that fill 0..1 evenly, in an order that falls in step with no grid."""
+    return np.asarray(np.arange(count) * 0.6180339887498949 % 1)
+
+
+def even_subset(count: int, most: int) -> Array:
+    """At most `most` of `count` indices, in order."""
+    return np.sort(np.argsort(scattered(count))[:most])
 
 
 def lightest(chart: Chart) -> Array:
@@ -48,12 +60,20 @@ def group_means(rows: Array, groups: Array) -> Array:
     return np.asarray(sums / np.bincount(groups)[:, None])
 
 
+def _group_medians(rows: Array, groups: Array) -> Array:
+    counts = np.bincount(groups)
+    starts = np.cumsum(counts) - counts
+    ranked = np.column_stack([column[np.lexsort((column, groups))] for column in rows.T])
+    return np.asarray((ranked[starts + (counts - 1) // 2] + ranked[starts + counts // 2]) / 2)
+
+
 def merge_repeats(device: Array, lab: Array) -> Patches:
-    _, group, counts = np.unique(device.round(6), axis=0, return_inverse=True, return_counts=True)
-    group, starts = group.ravel(), np.cumsum(counts) - counts
-    ranked = np.column_stack([column[np.lexsort((column, group))] for column in lab.T])
-    medians = (ranked[starts + (counts - 1) // 2] + ranked[starts + counts // 2]) / 2
-    apart = delta_e_2000(lab, medians[group]) > _REPEAT_TOLERANCE
-    keys = group * (len(lab) + 1) + apart * np.arange(1, len(lab) + 1)
-    _, first, patch, repeats = np.unique(keys, True, True, True)
-    return Patches(device[first].round(6), group_means(lab, patch), repeats, patch)
+    device = device.round(6)
+    group = np.unique(device, axis=0, return_inverse=True)[1].ravel()
+    is_apart = delta_e_2000(lab, _group_medians(lab, group)[group]) > _REPEAT_TOLERANCE
+    # A reading that is apart gets a key of its own, which sorts after that of its group.
+    keys = group * (len(lab) + 1) + is_apart * np.arange(1, len(lab) + 1)
+    _, first, patch, repeats = np.unique(
+        keys, return_index=True, return_inverse=True, return_counts=True
+    )
+    return Patches(device[first], group_means(lab, patch), repeats, patch)

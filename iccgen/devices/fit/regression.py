@@ -5,62 +5,50 @@ errors allow for both having been fitted.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from iccgen.base.jit import in_slices
-from iccgen.base.sampling import lattice, unit_lattice
+from iccgen.base.sampling import lattice
 from iccgen.base.types import Array
 from iccgen.color.difference import delta_e_2000
-from iccgen.devices.fit.covariance import KernelInputs, ScaledPoints
+from iccgen.color.lab import compress
+from iccgen.devices.fit.covariance import Observations
 from iccgen.devices.fit.hyperparameters import learn_hyperparameters
+from iccgen.devices.fit.matrices import block_diagonal
+from iccgen.devices.fit.misreadings import Limits, Trial, suspect_error, without_misreadings
 from iccgen.devices.fit.patches import Patches
-from iccgen.devices.fit.physical import PhysicalFit, PhysicalModel, outlier_bound
-from iccgen.devices.fit.precision import precision_of
-from iccgen.devices.fit.table import CubicTable
-from iccgen.devices.linearisation import UNCHANGED, Linearisation
+from iccgen.devices.fit.physical import PhysicalFit, PhysicalModel
+from iccgen.devices.fit.process import LinearModel, Posterior, solve
+from iccgen.devices.fit.residual_covariance import ResidualCovariance
 
-_RESIDUAL_NODES = {1: 65, 3: 33, 4: 17}
-"""By channel count: the side of the lattice on which the process is evaluated."""
-_IGNORED = 1e7
-"""The noise variance that takes a patch out of the fit."""
+_NUDGE = 1e-4
+"""The step of finite differences."""
+_ROWS_AT_ONCE = 6000
 
 
 class _Tuning(NamedTuple):
-    """Set by cross-validation on the training patches of the bench charts.
+    """Set by cross-validation on the training patches of the bench charts."""
 
-    Those for misreadings are set so that sound charts lose no patch.
-    """
-
-    light_power: float = 0.4
-    light_offset: float = 0.01
-    """The kernels see a display's channels as (light + offset)^power, which is about as seen."""
     ripples: int = 23
     """The number of narrow bumps along each of a display's channels."""
     ripple_sizes: tuple[float, ...] = (1e-5, 2e-4, 4e-4, 8e-4, 16e-4)
     """Their standard deviations in device values, among which the evidence chooses."""
-    misread_error: float = 2.5
     misread_deviations: float = 9.0
-    """A misread patch is this far from its prediction: both in ΔE00 and in standard deviations."""
-    most_rounds: int = 7
-    """Of leaving patches out and taking them back."""
+    """Standard deviations from its prediction. Set so that sound charts lose no patch."""
 
 
 _TUNING = _Tuning()
 
 
-def _kernel_inputs(model: PhysicalModel, device: Array) -> KernelInputs:
+def _covariance_at(model: PhysicalModel, device: Array) -> ResidualCovariance:
     # Where a channel has no more effect the residual must stand still too, or it would fold.
-    values = model.amounts(device) if model.channels < 4 else device
+    values = model.amounts(device)
     if model.additive:
-        offset, power = _TUNING.light_offset, _TUNING.light_power
-        low, high = offset**power, (1 + offset) ** power
-        values = ((values + offset) ** power - low) / (high - low)
-    return KernelInputs(
-        values, model(device), has_driver=model.channels == 3 and not model.additive
-    )
+        values = 1.16 * compress(values) - 0.16  # light, as it is seen
+    return ResidualCovariance(values, model(device), model.mixes_three_channels)
 
 
 def _ripple_basis(values: Array) -> Array:
@@ -70,24 +58,28 @@ def _ripple_basis(values: Array) -> Array:
     return np.asarray(np.exp(-(offsets**2)) * np.tanh(ends) ** 2)
 
 
-def _ripple_slopes(model: PhysicalModel, device: Array) -> Array:
+def _linear_model(fit: PhysicalFit[PhysicalModel], device: Array) -> LinearModel:
+    """Small changes to the physical parameters and then, for a display, its ripples."""
+    model = fit.model
+    slopes, mean = model.with_jacobian(device)[1], fit.start - model.parameters
+    if not model.additive:
+        return LinearModel(slopes, mean, [fit.prior])
     steps = 1e-3 * np.eye(model.channels)
     along = np.stack([model(device + step) - model(device - step) for step in steps], -1) / 2e-3
-    return (along[..., None] * _ripple_basis(device)[:, None]).reshape(len(device), 3, -1)
+    ripples = (along[..., None] * _ripple_basis(device)[:, None]).reshape(len(device), 3, -1)
+    count = ripples.shape[2]
+    priors = [block_diagonal(fit.prior, np.eye(count) / size**2) for size in _TUNING.ripple_sizes]
+    return LinearModel(np.concatenate([slopes, ripples], axis=2), np.pad(mean, (0, count)), priors)
 
 
 @dataclass(frozen=True, eq=False)
 class ResidualModel:
+    """Its Lab is `physical` at `rippled` device values, plus a smooth residual."""
+
     physical: PhysicalModel
-    change: Array
-    """To the physical parameters, then the ripples. It acts to first order, as it was fitted."""
-    hyperparameters: Array
-    centres: ScaledPoints
-    weights: Array
+    posterior: Posterior[ResidualCovariance]
     held_out: Array
     """Each patch's Lab as predicted from all the others."""
-    deviations: Array
-    """How far each patch lies from that, in standard deviations of the prediction."""
     ignored: Array
     """Which patches were left out as misread."""
 
@@ -95,119 +87,68 @@ class ResidualModel:
     def name(self) -> str:
         return f"{self.physical.name} with a smooth residual"
 
-    def nodes(self, size: int, linearisation: Linearisation = UNCHANGED) -> Array:
-        """Lab on a lattice of linearised values."""
-        model, channels = self.physical, self.physical.channels
-        axes = linearisation.axes(size, channels)
-        change, ripples = np.split(self.change, [len(model.parameters)])
-        if len(ripples):
-            axes += (_ripple_basis(axes) * ripples.reshape(channels, -1)).sum(axis=2)
-        base = model.on_lattice(axes)
-        nudged = replace(model, parameters=model.parameters + 1e-4 * change).on_lattice(axes)
-        residual = self._residual(
-            lattice(*linearisation.axes(_RESIDUAL_NODES[channels], channels).T)
-        )
-        if len(residual) != size:
-            residual = CubicTable(residual)(unit_lattice(size, channels))
-        return np.asarray(base + (nudged - base) / 1e-4 + residual)
+    def __call__(self, device: Array) -> Array:
+        residual = self._residual(device, self.covariance_at(device))
+        return np.asarray(self.physical(self.rippled(device)) + residual)
 
-    def covariance(self, device: Array) -> tuple[Array, Array]:
-        """Of the residual at rows of device values before any reading, and a reading's noise."""
-        inputs = _kernel_inputs(self.physical, device)
-        scaled = inputs.scaled(self.hyperparameters)
-        return scaled.against(scaled), inputs.noise(self.hyperparameters)
+    def covariance_at(self, device: Array) -> ResidualCovariance:
+        return _covariance_at(self.physical, device)
 
-    def _residual(self, device: Array) -> Array:
-        rows = device.reshape(-1, device.shape[-1])
+    def rippled(self, device: Array) -> Array:
+        ripples = self.posterior.coefficients[len(self.physical.parameters) :]
+        if not len(ripples):
+            return device
+        shifts = _ripple_basis(device) * ripples.reshape(self.physical.channels, -1)
+        return np.asarray(device + shifts.sum(axis=2))
 
-        def work(part: slice) -> Array:
-            scaled = _kernel_inputs(self.physical, rows[part]).scaled(self.hyperparameters)
-            # Few enough rows at a time for their covariances to stay in the cache.
-            blocks = (scaled[i : i + 48] for i in range(0, len(scaled), 48))
-            return np.vstack([block.against(self.centres) @ self.weights for block in blocks])
+    def residual_on_lattice(self, axes: Array) -> Array:
+        """At every combination of the values in `axes`, which has a column per channel."""
+        device = lattice(*axes.T)
 
-        return np.vstack(in_slices(work, len(rows))).reshape(*device.shape[:-1], 3)
+        def work(planes: slice) -> Array:
+            shape, rows = device[planes].shape[:-1], device[planes].reshape(-1, axes.shape[1])
+            points = replace(self.covariance_at(rows), lattice=shape)
+            return self._residual(rows, points).reshape(*shape, 3)
+
+        planes_at_once = max(_ROWS_AT_ONCE // len(axes) ** (axes.shape[1] - 1), 1)
+        return np.concatenate(in_slices(work, len(axes), planes_at_once))
+
+    def _residual(self, device: Array, points: ResidualCovariance) -> Array:
+        """The process, and the change of the physical parameters to first order, as fitted."""
+        parameters = self.physical.parameters
+        change = self.posterior.coefficients[: len(parameters)]
+        nudged = replace(self.physical, parameters=parameters + _NUDGE * change)
+        return np.asarray((nudged(device) - points.lab) / _NUDGE + self.posterior.at(points))
 
 
 class Regression:
     def __init__(self, fit: PhysicalFit[PhysicalModel], patches: Patches) -> None:
-        self.fit, self.patches = fit, patches
-        self.inputs = _kernel_inputs(fit.model, patches.device)
-        self.residuals = patches.lab - self.inputs.lab
-        self.slopes = fit.model.with_jacobian(patches.device)[1]
-        self.priors = [fit.prior]
-        if fit.model.additive:
-            ripples = _ripple_slopes(fit.model, patches.device)
-            self.slopes = np.concatenate([self.slopes, ripples], axis=2)
-            unit = np.eye(ripples.shape[2])
-            self.priors = [block_diag(fit.prior, unit / size**2) for size in _TUNING.ripple_sizes]
+        self._physical, self._lab = fit.model, patches.lab
+        covariance = _covariance_at(fit.model, patches.device)
+        self._observations = Observations(covariance, patches.lab - covariance.lab, patches.repeats)
+        self._linear = _linear_model(fit, patches.device)
 
     def learn(self, kept: Array) -> Array:
-        return learn_hyperparameters(
-            self.inputs[kept], self.residuals[kept], self.patches.repeats[kept]
-        )
+        observations = self._observations[kept]
+        return observations.covariance.without_noise_like_terms(learn_hyperparameters(observations))
 
-    def solve(self, hyperparameters: Array, ignored: Array) -> ResidualModel:
-        """Generalised least squares for the parameters, and the process on what is left.
+    def solve(self, hyperparameters: Array, ignored: Array) -> Trial[ResidualModel]:
+        posterior = solve(self._observations, hyperparameters, ignored, self._linear)
+        model = ResidualModel(self._physical, posterior, self._lab - posterior.misses, ignored)
+        return Trial(model, delta_e_2000(model.held_out, self._lab), posterior.deviations)
 
-        The cost is rᵀ K⁻¹ r plus the parameters' prior, for residuals r with covariance K.
-        """
-        count, _, unknowns = self.slopes.shape
-        noise = self.inputs.noise(hyperparameters) / self.patches.repeats
-        corners = (self.patches.device % 1 == 0).all(axis=1)
-        precision = precision_of(
-            self.inputs.scaled(hyperparameters), noise + _IGNORED * ignored, corners
-        )
-        weighted = precision.times(self.slopes.reshape(count, -1)).reshape(-1, unknowns)
-        normal = self.slopes.reshape(-1, unknowns).T @ weighted
-        pull = self.residuals.ravel() @ weighted
-        pull[: len(self.fit.start)] += self.fit.prior @ (self.fit.start - self.fit.model.parameters)
-
-        def evidence(prior: Array) -> float:
-            volume = np.linalg.slogdet(prior)[1] - np.linalg.slogdet(normal + prior)[1]
-            return float(pull @ np.linalg.solve(normal + prior, pull) + volume)
-
-        spread = np.linalg.inv(normal + max(self.priors, key=evidence))
-        change = spread @ pull
-        left = self.residuals - self.slopes @ change
-        by_patch = weighted.reshape(count, 3, -1)
-        shared = (weighted @ spread).reshape(count, 3, -1) @ by_patch.transpose(0, 2, 1)
-        variance = np.linalg.inv(precision.diagonal[:, None, None] * np.eye(3) - shared)
-        errors = variance @ precision.times(left)[:, :, None]
-        variance -= (_IGNORED * ignored)[:, None, None] * np.eye(3)
-        squares = (errors * np.linalg.solve(variance, errors)).sum(axis=(1, 2))
-        return ResidualModel(
-            self.fit.model,
-            change,
-            hyperparameters,
-            precision.centres,
-            precision.centre_weights(left),
-            self.patches.lab - errors[:, :, 0],
-            np.sqrt(abs(squares)),
-            ignored,
-        )
-
-    def solve_robustly(self, hyperparameters: Array, ignored: Array) -> ResidualModel:
-        """Leave out and take back patches until just those that the others contradict are out."""
-        for _ in range(_TUNING.most_rounds):
-            model = self.solve(hyperparameters, ignored)
-            wrong = delta_e_2000(model.held_out, self.patches.lab) > _TUNING.misread_error
-            wrong &= model.deviations > _TUNING.misread_deviations
-            # A misread patch makes its neighbours look wrong too, so the worst go first.
-            worst = model.deviations[wrong & ~ignored].max(initial=0)
-            wrong &= ignored | (model.deviations > 0.5 * worst)
-            if (wrong == ignored).all() or wrong.mean() > 0.5:
-                break
-            ignored = wrong
-        return model
+    def solve_robustly(self, suspect: Array) -> ResidualModel:
+        attempt = partial(self.solve, self.learn(~suspect))
+        limits = Limits(deviation=_TUNING.misread_deviations)
+        return without_misreadings(attempt, suspect, limits)[0]
 
 
 def fit_residual(fit: PhysicalFit[PhysicalModel], patches: Patches) -> ResidualModel:
     """Fit the process, and find the misread patches on the way."""
     regression = Regression(fit, patches)
-    errors = delta_e_2000(regression.inputs.lab, patches.lab)
-    suspect = errors > outlier_bound(errors)
-    model = regression.solve_robustly(regression.learn(~suspect), suspect)
-    if (model.ignored & ~suspect).any():
-        model = regression.solve_robustly(regression.learn(~model.ignored), model.ignored)
+    errors = delta_e_2000(fit.model(patches.device), patches.lab)
+    suspect = errors > suspect_error(errors)
+    model = regression.solve_robustly(suspect)
+    if (model.ignored & ~suspect).any():  # the hyperparameters were learned from a misreading
+        model = regression.solve_robustly(model.ignored)
     return model

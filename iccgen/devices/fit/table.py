@@ -6,6 +6,10 @@ from iccgen.base.jit import as_rows, in_slices, inner, kernel
 from iccgen.base.types import Array
 from iccgen.devices.linearisation import UNCHANGED, Linearisation
 
+TABLE_NODES = {1: 257, 3: 65, 4: 17}
+PROCESS_NODES = {1: 65, 3: 33, 4: 17}
+"""By channel count: the side of a device's table, and of the lattice for a Gaussian process."""
+
 
 @inner
 def _locate(value: float, cells: int, weights: Array, axis: int) -> int:
@@ -58,8 +62,38 @@ def _interpolate(nodes: Array, rows: Array, weights: Array, line: Array, lab: Ar
 def _past_the_end(end: Array, second: Array, third: Array) -> Array:
     """A further node on the parabola through three, unless that would turn the end cell back."""
     step = second - end
-    slope, least = 1.5 * step - 0.5 * (third - second), 0.1 * step
-    return np.asarray(second - 2 * np.clip(slope, *np.sort([least, 3 * step], axis=0)))[None]
+    slope = 1.5 * step - 0.5 * (third - second)
+    least, most = 0.1 * step, 3 * step
+    return np.asarray(second - 2 * slope.clip(np.minimum(least, most), np.maximum(least, most)))
+
+
+def _padded(nodes: Array) -> Array:
+    """With a further node at each end of each axis."""
+    channels = nodes.ndim - 1
+    padded = np.empty((*[len(nodes) + 2] * channels, 3))
+    inside = (slice(1, -1),) * channels
+    padded[inside] = nodes
+    for axis in range(channels):
+        filled = padded[(slice(None),) * (axis + 1) + inside[axis + 1 :]]
+        planes = np.moveaxis(filled, axis, 0)
+        planes[0] = _past_the_end(*planes[1:4])
+        planes[-1] = _past_the_end(*planes[-2:-5:-1])
+    return padded
+
+
+def resampled(nodes: Array, size: int) -> Array:
+    """What a table of these nodes gives on a lattice of another size."""
+    if size == len(nodes):
+        return nodes
+    cells = len(nodes) - 1
+    # Catmull-Rom's weights, by a new node's distance from each padded one.
+    d = abs(np.linspace(0, cells, size)[:, None] - np.arange(-1, cells + 2)).clip(max=2)
+    weights = np.where(d < 1, (1 - d) * (1 + d - 1.5 * d**2), 0.5 * (1 - d) * (2 - d) ** 2)
+    result = _padded(nodes)
+    for axis in reversed(range(nodes.ndim - 1)):
+        before, after = result.shape[:axis], result.shape[axis + 1 :]
+        result = (weights @ result.reshape(*before, cells + 3, -1)).reshape(*before, size, *after)
+    return result
 
 
 class CubicTable:
@@ -68,11 +102,7 @@ class CubicTable:
     def __init__(self, nodes: Array, linearisation: Linearisation = UNCHANGED) -> None:
         """The nodes lie at even steps of the linearised values."""
         self._channels, self.linearisation = nodes.ndim - 1, linearisation
-        for axis in range(self._channels):
-            n = np.moveaxis(nodes, axis, 0)
-            padded = np.concatenate([_past_the_end(*n[:3]), n, _past_the_end(*n[:-4:-1])])
-            nodes = np.moveaxis(padded, 0, axis)
-        self._nodes = np.ascontiguousarray(nodes[(None,) * (4 - self._channels)], dtype=float)
+        self._nodes = _padded(nodes)[(None,) * (4 - self._channels)]
 
     def __call__(self, values: Array) -> Array:
         rows = as_rows(values, self._channels)

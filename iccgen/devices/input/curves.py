@@ -26,10 +26,9 @@ class _Tuning(NamedTuple):
 
     knots: int = 7
     """At so many levels, even in lightness, a free curve's exponent may differ from its power's."""
-    shared_precision: float = 2.0
-    channel_precision: float = 30.0
     smoothness: float = 10.0
-    """Of the priors on each log exponent: of all channels, of one alone, and between knots."""
+    channel_precision: float = 30.0
+    """Of the priors on the log exponent: its change between knots, and that of one channel."""
     least_slope: float = 1 / 128
     """A free curve never falls below this line, so that the deepest shadows stay apart."""
 
@@ -83,22 +82,23 @@ class CurveFamily:
 
     @classmethod
     def free(cls, gamma: float, rgb: Array, *, by_channel: bool) -> "CurveFamily":
-        count, (low, high) = _TUNING.knots, np.percentile(rgb[rgb > 0], [1, 100])
+        count = _TUNING.knots
+        low, high = np.percentile(rgb[rgb > 0], [1, 100])
         even = np.linspace(low ** (gamma / 3), high ** (gamma / 3), count)
         knots = np.log(even) * 3 / gamma
         padded = np.r_[2 * knots[0] - knots[1], knots, 2 * knots[-1] - knots[-2]]
         hats = np.array([np.interp(_LOG_VALUES, padded, row) for row in np.eye(count + 2)[1:-1]]).T
-        steps = np.diff(np.eye(count), axis=0)
+        steps = np.diff(np.eye(count + 2)[:, 1:-1], axis=0)  # from zero, and back to it
         bases = [np.ones((3, len(hats), 1)), np.tile(hats, (3, 1, 1))]
         # Channels do not part near white or below the darkest patch, or greys beyond the target
         # would take on a tint. Vivid patches reach lower, but say nothing of greys.
         is_known = np.log(np.percentile(rgb.mean(axis=1), 1)) < _LOG_VALUES
         parting = hats[:, :-2] * is_known[:, None]
-        bases += [own[:, None, None] * parting for own in np.eye(3)] * by_channel
+        if by_channel:
+            bases += [own[:, None, None] * parting for own in np.eye(3)]
         stacked = np.concatenate(bases, axis=2)
         precision = np.diag([1.0] + [_TUNING.channel_precision] * (stacked.shape[2] - 1))
-        shared = _TUNING.shared_precision * np.eye(count) + _TUNING.smoothness * steps.T @ steps
-        precision[1 : count + 1, 1 : count + 1] = shared
+        precision[1 : count + 1, 1 : count + 1] = _TUNING.smoothness * steps.T @ steps
         return cls("fitted curves", Transfer(gamma), stacked, precision)
 
     @property

@@ -1,19 +1,17 @@
-"""Curves and a matrix: the whole of a plain input profile, and the base of every other."""
+"""Curves and a matrix: the whole of a matrix input profile, and the base of every other."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from iccgen.base.lazy import locked_cached_property
 from iccgen.base.types import Array
 from iccgen.color.lab import D50, lab_to_xyz
-from iccgen.color.metric import de2000_tensors
 from iccgen.devices.fit.least_squares import robust_fit
-from iccgen.devices.fit.physical import lab_slopes, ratios_to_lab
+from iccgen.devices.fit.matrices import block_diagonal
+from iccgen.devices.fit.physical import lab_slopes, ratios_to_lab, whitening
 from iccgen.devices.input.curves import CurveFamily, ToneCurves
 
-_STEPS = 25
 _NUDGE = 1e-4
 
 
@@ -53,10 +51,10 @@ def _first_matrix(light: Array, ratios: Array) -> Array:
 
 
 def fit_matrix(
-    family: CurveFamily, rgb: Array, lab: Array, first: Array | None = None, steps: int = _STEPS
+    family: CurveFamily, rgb: Array, lab: Array, first: Array | None = None
 ) -> MatrixModel:
     """The cost is that of `robust_fit`, on errors in ΔE00."""
-    whiten = np.linalg.cholesky(de2000_tensors(lab)).mT
+    whiten = whitening(lab)
     if first is None:
         light = family.curves(flat := np.zeros(family.size)).light(rgb)
         first = np.r_[_first_matrix(light, lab_to_xyz(lab) / D50).ravel(), flat]
@@ -72,5 +70,5 @@ def fit_matrix(
         misses = whiten @ (ratios_to_lab(light @ matrix.T) - lab)[..., None]
         return misses[..., 0], np.concatenate(parts, axis=2)
 
-    prior = block_diag(np.zeros((9, 9)), family.precision)
-    return MatrixModel(family, robust_fit(with_jacobian, first, 0 * first, prior, steps))
+    prior = block_diagonal(np.zeros((9, 9)), family.precision)
+    return MatrixModel(family, robust_fit(with_jacobian, first, 0 * first, prior))

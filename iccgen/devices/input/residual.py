@@ -13,10 +13,11 @@ import numpy as np
 from iccgen.base.jit import in_slices
 from iccgen.base.types import Array
 from iccgen.color.lab import D50, compress, lab_to_xyz, xyz_to_lab
-from iccgen.devices.fit.covariance import KernelInputs, ScaledPoints
+from iccgen.devices.fit.covariance import Observations
 from iccgen.devices.fit.hyperparameters import learn_hyperparameters
 from iccgen.devices.fit.patches import group_means
-from iccgen.devices.fit.precision import precision_of
+from iccgen.devices.fit.process import Posterior, solve
+from iccgen.devices.fit.residual_covariance import ResidualCovariance
 from iccgen.devices.input.matrix import MatrixModel
 
 
@@ -56,7 +57,8 @@ def _made_real(xyz: Array, levels: Array, least_shares: Array) -> Array:
     shares = xyz / D50 / levels
     for axis, least in enumerate(least_shares):
         share = np.minimum(shares[:, axis, None], least)
-        shares = 1 + (shares - 1) * (1 - least**2 / (2 * least - share)) / (1 - share)
+        eased = least**2 / (2 * least - share)
+        shares = 1 + (shares - 1) * (1 - eased) / (1 - share)
     return np.asarray(shares * levels * D50)
 
 
@@ -86,38 +88,36 @@ class _View:
     Lab changes very fast where X, Y or Z is near zero. The veil keeps the residual from doing so.
     """
 
-    inputs: KernelInputs
-    plain: Array
-    """The matrix's colours."""
+    covariance: ResidualCovariance
+    matrix_lab: Array
     gains: Array
     veils: Array
 
     @classmethod
     def of(cls, base: MatrixModel, levels: Levels, rgb: Array) -> "_View":
         light = base.curves.light(rgb) / base.white + 1e-12
-        light /= (gains := levels.gains(light))
+        gains = levels.gains(light)
+        light /= gains
         veils = _TUNING.veil * light.mean(axis=1, keepdims=True) * D50
-        plain = xyz_to_lab((light * base.white) @ base.matrix.T * D50 + veils)
+        matrix_lab = xyz_to_lab((light * base.white) @ base.matrix.T * D50 + veils)
         # The kernels' amplitudes grow with lightness and chroma, which have no bounds out here.
-        bounded = _TUNING.lab_reach * np.tanh((plain - _GREY) / _TUNING.lab_reach) + _GREY
+        bounded = _TUNING.lab_reach * np.tanh((matrix_lab - _GREY) / _TUNING.lab_reach) + _GREY
         values = 1.16 * compress(light + veils[:, 1:2]) - 0.16
-        inputs = KernelInputs(values, bounded, has_driver=False, sharpest=_TUNING.sharpest)
-        return cls(inputs, plain, gains, veils)
+        covariance = ResidualCovariance(values, bounded, by_hue=True, sharpest=_TUNING.sharpest)
+        return cls(covariance, matrix_lab, gains, veils)
 
     def residuals(self, xyz: Array) -> Array:
-        return np.asarray(xyz_to_lab(xyz / self.gains + self.veils) - self.plain)
+        return np.asarray(xyz_to_lab(xyz / self.gains + self.veils) - self.matrix_lab)
 
     def xyz(self, residuals: Array) -> Array:
-        return np.asarray((lab_to_xyz(self.plain + residuals) - self.veils) * self.gains)
+        return np.asarray((lab_to_xyz(self.matrix_lab + residuals) - self.veils) * self.gains)
 
 
 @dataclass(frozen=True, eq=False)
 class RefinedModel:
     base: MatrixModel
     levels: Levels
-    hyperparameters: Array
-    centres: ScaledPoints
-    weights: Array
+    posterior: Posterior[ResidualCovariance]
     held_out: Array
     """Each patch's Lab, when the process has not seen it."""
     least_shares: Array
@@ -126,10 +126,9 @@ class RefinedModel:
     def xyz(self, rgb: Array) -> Array:
         def work(rows: slice) -> Array:
             view = _View.of(self.base, self.levels, rgb[rows])
-            covariances = view.inputs.scaled(self.hyperparameters).against(self.centres)
-            return view.xyz(covariances @ self.weights)
+            return view.xyz(self.posterior.at(view.covariance))
 
-        xyz = np.vstack(in_slices(work, len(rgb), 256))
+        xyz = np.vstack(in_slices(work, len(rgb)))
         return _made_real(xyz, _levels(self.base, rgb), self.least_shares)
 
 
@@ -154,15 +153,15 @@ def fit_residual(
     """
     groups = _groups_of_alike(lab)
     view = _View.of(base, levels, group_means(rgb, groups))
-    inputs, residuals = view.inputs, view.residuals(lab_to_xyz(group_means(lab, groups)))
+    residuals = view.residuals(lab_to_xyz(group_means(lab, groups)))
     trust = np.minimum(view.gains[:, 0], 1) ** (2 / 3)  # brightening a patch enlarges its noise
+    observations = Observations(view.covariance, residuals, trust)
     if hyperparameters is None:
-        hyperparameters = learn_hyperparameters(inputs, residuals, trust)
-    noise = inputs.noise(hyperparameters) / trust
-    precision = precision_of(inputs.scaled(hyperparameters), noise, np.zeros(len(inputs), bool))
-    unseen = residuals - precision.times(residuals) / precision.diagonal[:, None]
-    weights = precision.centre_weights(residuals)
+        learned = learn_hyperparameters(observations)
+        hyperparameters = view.covariance.without_noise_like_terms(learned)
+    posterior = solve(observations, hyperparameters)
+    unseen = residuals - posterior.misses
     held_out = xyz_to_lab(_View.of(base, levels, rgb).xyz(unseen[groups]))
     shares = (lab_to_xyz(lab) / D50 / _levels(base, rgb)).min(axis=0)
     least = np.minimum(_TUNING.least_shares, shares.clip(0.005))
-    return RefinedModel(base, levels, hyperparameters, precision.centres, weights, held_out, least)
+    return RefinedModel(base, levels, posterior, held_out, least)

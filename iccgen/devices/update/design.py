@@ -16,8 +16,10 @@ from iccgen.charts.patch_sets.choose import printable
 from iccgen.color.metric import de2000_tensors
 from iccgen.devices.device import Device
 from iccgen.devices.fit.fitting import Fit
-from iccgen.devices.fit.precision import MOST_CENTRES, even_subset
-from iccgen.devices.update.drift import USUAL_SIZES, Points
+from iccgen.devices.fit.patches import even_subset
+from iccgen.devices.fit.precision import MOST_CENTRES
+from iccgen.devices.fit.process import remaining_covariance
+from iccgen.devices.update.drift import USUAL_HYPERPARAMETERS, DriftCovariance, resting_values
 
 
 class _Tuning(NamedTuple):
@@ -27,11 +29,8 @@ class _Tuning(NamedTuple):
     gap_candidates: int = 3000
     most_share: float = 0.5
     """At most this share of the candidates may be chosen."""
-    overhang: float = 0.12
-    """See `spread_to_edges`. Half of the candidates are spread so."""
-    grey_weight: float = 0.04
-    """The share of all care that goes to the grey axis."""
     greys: int = 24
+    """Further candidates, on the grey axis."""
 
 
 _TUNING = _Tuning()
@@ -42,11 +41,10 @@ def _candidates(device: Device, count: int, limit: float | None) -> tuple[Array,
     channels = device.channels
     greys = device.from_relative_lab(np.outer(np.linspace(5, 97, _TUNING.greys), [1, 0, 0]))
     corners = unit_lattice(2, channels).reshape(-1, channels)
-    edges = spread_to_edges(count, channels, _TUNING.overhang)[count // 2 :]
+    edges = spread_to_edges(count, channels)[count // 2 :]
     values = printable(np.vstack([greys, corners, spread(count // 2, channels), edges]), limit)
     weights = np.ones(len(values))
     weights[-len(edges) :] = 0.3
-    weights[: len(greys)] = _TUNING.grey_weight * weights.sum() / len(greys)
     return values, weights
 
 
@@ -64,13 +62,13 @@ def _choose(
     is_free, chosen = np.ones(len(values), bool), []
     for turn in range(count):
         scores = (benefits / (variances + noise)).reshape(-1, size).sum(axis=1)
-        chosen.append(
-            first[turn] if turn < len(first) else int(np.where(is_free, scores, -1).argmax())
-        )
+        best = int(np.where(is_free, scores, -1).argmax())
+        chosen.append(first[turn] if turn < len(first) else best)
         is_free &= (values != values[chosen[-1]]).any(axis=1)
         for part in range(size):
             row, known = size * chosen[-1] + part, learned[: size * turn + part]
-            new = (covariance[row] - known[:, row] @ known) / np.sqrt(variances[row] + noise[row])
+            unexplained = covariance[row] - known[:, row] @ known
+            new = unexplained / np.sqrt(variances[row] + noise[row])
             spread_new = covariance @ (weights * new) - (known @ (weights * new)) @ known
             benefits += new * (new * (weights @ new**2) - 2 * spread_new)
             variances -= new**2
@@ -82,11 +80,12 @@ def patches_for_update(device: Device, count: int, limit: float | None) -> Array
     """Those that best show how it has changed. White comes first, and again last."""
     with threadpool_limits(1, "blas"):
         values, weights = _candidates(device, _TUNING.update_candidates, limit)
-        rest = 1 - device.white if device.traits.emits_light else device.white
-        covariance = Points.of(device.forward, values, rest).seen_covariance()
-        ends = [device.white, *[rest] * device.traits.emits_light]
+        rest = resting_values(device)
+        drift = DriftCovariance.of(device.forward, values, rest)
+        covariance = drift.between(drift, USUAL_HYPERPARAMETERS)
+        ends = [device.white, rest] if device.traits.emits_light else [device.white]
         first = [int(abs(values - end).sum(axis=1).argmin()) for end in ends]
-        noise = np.full(len(covariance), USUAL_SIZES[-1] ** 2)
+        noise = drift.noise(USUAL_HYPERPARAMETERS).repeat(3)
         chosen = _choose(values, covariance, noise, weights.repeat(3), first, count - 1)
     return np.vstack([chosen, device.white])
 
@@ -96,13 +95,14 @@ def patches_for_gaps(device: Device, fit: Fit, count: int, limit: float | None) 
     assert fit.process
     with threadpool_limits(1, "blas"):
         values, weights = _candidates(device, _TUNING.gap_candidates, limit)
-        known = np.delete(fit.chart.device, list(fit.outliers), axis=0)
-        known, size = known[even_subset(len(known), MOST_CENTRES)], len(values)
-        prior, noise = fit.process.covariance(np.vstack([values, known]))
-        across, among = prior[size:, :size], prior[size:, size:] + np.diag(noise[size:] + 1e-4)
-        left = prior[:size, :size] - across.T @ np.linalg.solve(among, across)
+        trusted = np.delete(fit.chart.device, list(fit.outliers), axis=0)
+        known = fit.process.covariance_at(trusted[even_subset(len(trusted), MOST_CENTRES)])
+        candidates = fit.process.covariance_at(values)
+        hyperparameters = fit.process.posterior.hyperparameters
+        left = remaining_covariance(candidates, known, hyperparameters)
         seen = np.einsum("nii->n", de2000_tensors(device.forward(values)))
         # The mean error is the sum of root variances, whose slope is this.
         weights *= np.sqrt(seen / np.maximum(left.diagonal(), 1e-6))
         white = int(abs(values - device.white).sum(axis=1).argmin())
-        return _choose(values, left, noise[:size] + 1e-4, weights, [white], count)
+        noise = candidates.noise(hyperparameters) + 1e-4
+        return _choose(values, left, noise, weights, [white], count)

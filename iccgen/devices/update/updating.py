@@ -9,6 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from iccgen.base.errors import InputError
+from iccgen.base.jit import in_slices
 from iccgen.base.sampling import lattice
 from iccgen.base.types import Array, Transform
 from iccgen.charts.chart import Chart
@@ -17,15 +18,22 @@ from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
 from iccgen.devices.device import Device
 from iccgen.devices.fit.anchors import anchored_table
-from iccgen.devices.fit.chart_faults import Fault, misread_warning
-from iccgen.devices.fit.fitting import Fit, fit_chart, warnings_or_refusal
+from iccgen.devices.fit.chart_faults import Fault, warnings_or_refusal
+from iccgen.devices.fit.covariance import Observations
+from iccgen.devices.fit.fitting import Fit, fit_chart, fit_with_errors
+from iccgen.devices.fit.hyperparameters import learn_hyperparameters
+from iccgen.devices.fit.misreadings import (
+    MOST_MISREAD,
+    Limits,
+    Trial,
+    in_medians,
+    without_misreadings,
+)
 from iccgen.devices.fit.patches import Patches, merge_repeats
-from iccgen.devices.fit.table import CubicTable
-from iccgen.devices.update.drift import Drift, Points, with_new_medium
-
-_NODES = {1: 257, 3: 65, 4: 17}
-_CHANGE_NODES = {1: 65, 3: 33, 4: 17}
-"""By channel count: the sides of the new device's table, and of that of the change."""
+from iccgen.devices.fit.process import Posterior, solve
+from iccgen.devices.fit.table import PROCESS_NODES, TABLE_NODES, resampled
+from iccgen.devices.update.drift import DriftCovariance, resting_values
+from iccgen.devices.update.medium import with_new_medium
 
 
 class _Tuning(NamedTuple):
@@ -34,11 +42,6 @@ class _Tuning(NamedTuple):
     fewest: int = 10
     most: int = 1000
     """Different patches. A larger chart stands by itself."""
-    misread_error: float = 3.0
-    misread_deviations: float = 8.0
-    most_misread: float = 0.1
-    """A misread patch is this far from the others' prediction, in ΔE00 and in standard deviations.
-    At most this share is left out."""
     least_gain: float = 0.25
     certainty: float = 3.0
     """A change counts if it removes this share of the error, and so many standard errors."""
@@ -97,23 +100,40 @@ def _faults_of_fit(before: float, after: float) -> Iterator[Fault]:
         yield Fault(cause, "Measure more patches, or a whole new chart", refuses=False)
 
 
-def _robust_drift(
-    forward: Transform, patches: Patches, rest: Array
-) -> tuple[Transform, Drift, Array]:
-    """The device on its new medium, the change from that, and which patches were trusted."""
-    kept = np.ones(len(patches.lab), bool)
-    while True:
-        values, lab = patches.device[kept], patches.lab[kept]
-        moved = with_new_medium(forward, values, lab)
-        points = Points.of(moved, values, rest)
-        drift = Drift.fit(points, lab - points.lab, patches.repeats[kept])
-        errors = delta_e_2000(lab - drift.misses, lab)
+@dataclass(frozen=True, eq=False)
+class _Change:
+    on_new_medium: Transform
+    rest: Array
+    posterior: Posterior[DriftCovariance]
+    held_out: Array
+    """Each patch's Lab as predicted from the others."""
+
+    def drift(self, values: Array) -> Array:
+        """What the process adds to the Lab of the device on its new medium."""
+
+        def work(rows: slice) -> Array:
+            points = DriftCovariance.of(self.on_new_medium, values[rows], self.rest)
+            return points.to_lab_steps(self.posterior.at(points))
+
+        return np.vstack(in_slices(work, len(values), 2048))
+
+
+def _fit_change(forward: Transform, patches: Patches, rest: Array) -> tuple[_Change, Array]:
+    """Also which patches were left out as misread."""
+
+    def attempt(ignored: Array) -> Trial[_Change]:
+        moved = with_new_medium(forward, patches.device[~ignored], patches.lab[~ignored])
+        covariance = DriftCovariance.of(moved, patches.device, rest)
+        changes = covariance.from_lab_steps(patches.lab - covariance.lab)
+        observations = Observations(covariance, changes, patches.repeats)
+        posterior = solve(observations, learn_hyperparameters(observations[~ignored]), ignored)
+        held_out = patches.lab - covariance.to_lab_steps(posterior.misses)
         # One wild reading inflates the noise, so deviations are set against the usual one.
-        deviations = 1.5 * drift.deviations / np.median(drift.deviations)
-        is_wild = (errors > _TUNING.misread_error) & (deviations > _TUNING.misread_deviations)
-        if not is_wild.any() or (~kept).sum() + 1 > max(_TUNING.most_misread * len(kept), 1):
-            return moved, drift, kept
-        kept[np.flatnonzero(kept)[(deviations * is_wild).argmax()]] = False
+        errors, deviations = delta_e_2000(held_out, patches.lab), in_medians(posterior.deviations)
+        return Trial(_Change(moved, rest, posterior, held_out), errors, deviations)
+
+    none = np.zeros(len(patches.lab), bool)
+    return without_misreadings(attempt, none, Limits(share=MOST_MISREAD))
 
 
 def _is_real(before: Array, after: Array) -> bool:
@@ -122,38 +142,35 @@ def _is_real(before: Array, after: Array) -> bool:
     return bool(gains.mean() > max(_TUNING.least_gain * before.mean(), doubt))
 
 
-def _changed(old: Device, moved: Transform, drift: Drift) -> tuple[Transform, Array]:
+def _changed(old: Device, change: _Change) -> tuple[Transform, Array]:
     """The new device's relative Lab, and its white on the scale of the readings."""
     linearisation, channels = old.linearisation, old.channels
-    coarse = lattice(*linearisation.axes(_CHANGE_NODES[channels], channels).T)
-    change = drift.at(
-        moved, coarse.reshape(-1, channels), 1 - old.white if old.traits.emits_light else old.white
-    )
-    fine = lattice(*linearisation.axes(_NODES[channels], channels).T)
-    rows = fine.reshape(-1, channels)
-    lab = moved(rows) + CubicTable(change.reshape(*coarse.shape[:-1], 3), linearisation)(rows)
-    xyz = lab_to_xyz(lab).reshape(*fine.shape[:-1], 3)
+    coarse = lattice(*linearisation.axes(PROCESS_NODES[channels], channels).T)
+    drift = change.drift(coarse.reshape(-1, channels)).reshape(*coarse.shape[:-1], 3)
+    drift = resampled(drift, TABLE_NODES[channels])
+    rows = lattice(*linearisation.axes(len(drift), channels).T).reshape(-1, channels)
+    xyz = lab_to_xyz(change.on_new_medium(rows).reshape(drift.shape) + drift)
     white = xyz[old.colour_space.white_node]
     nodes = xyz_to_lab(xyz * D50 / white)
 
     def contradicts(first: Transform, second: Transform) -> bool:
         return bool(abs(first(rows[::7]) - second(rows[::7])).max() > 1)
 
-    return anchored_table(
-        nodes, linearisation, old.colour_space, black=None, contradicts=contradicts
-    ), white
+    space = old.colour_space
+    return anchored_table(nodes, linearisation, space, black=None, contradicts=contradicts), white
 
 
 def _joined(earlier: Chart, chart: Chart) -> Fit | None:
     """Both charts as one, if they can pass for that."""
+    new_names = [chart.patch_name(row) for row in range(len(chart.xyz))]
+    old_names = [f"{earlier.patch_name(row)} (earlier)" for row in range(len(earlier.xyz))]
     both = Chart(
         chart.name,
         chart.space,
         chart.kind,
         np.vstack([chart.device, earlier.device]),
         np.vstack([chart.xyz, earlier.xyz]),
-        tuple(map(chart.patch_name, range(len(chart.xyz))))
-        + tuple(f"{earlier.patch_name(row)} (earlier)" for row in range(len(earlier.xyz))),
+        (*new_names, *old_names),
         chart.luminance,
         chart.calibration,
         chart.ink_limit or earlier.ink_limit,
@@ -166,48 +183,43 @@ def _joined(earlier: Chart, chart: Chart) -> Fit | None:
     return None
 
 
+def _as_measured(forward: Transform, white: Array) -> Transform:
+    return lambda rows: xyz_to_lab(lab_to_xyz(forward(rows)) * white / D50)
+
+
 def _update(old: Device, earlier: Chart | None, chart: Chart, force: bool) -> Update:
     warnings = warnings_or_refusal(chart, _faults_of_layout(old, chart), force)
     is_light = old.traits.emits_light
     new_white = chart.white_xyz if chart.is_white.any() else old.white_xyz
-    seen = new_white if is_light else old.white_xyz
-    measured = xyz_to_lab(chart.to_relative(chart.xyz, seen) if is_light else chart.xyz)
-
-    def as_measured(forward: Transform, white: Array) -> Transform:
-        return lambda rows: xyz_to_lab(lab_to_xyz(forward(rows)) * white / D50)
-
-    patches, was = merge_repeats(chart.device, measured), as_measured(old.forward, old.media_white)
-    rest = 1 - old.white if is_light else old.white
-    moved, drift, kept = _robust_drift(was, patches, rest)
-    held_out = moved(patches.device) + drift.at(moved, patches.device, rest)
-    held_out[kept] = patches.lab[kept] - drift.misses
-    held_out, trusted = held_out[patches.of_reading], kept[patches.of_reading]
-    before, after = (delta_e_2000(lab, measured)[trusted] for lab in (was(chart.device), held_out))
+    measured = xyz_to_lab(chart.to_relative(chart.xyz, new_white) if is_light else chart.xyz)
+    patches, was = merge_repeats(chart.device, measured), _as_measured(old.forward, old.media_white)
+    change, misread = _fit_change(was, patches, resting_values(old))
+    held_out, misread = change.held_out[patches.of_reading], misread[patches.of_reading]
+    before = delta_e_2000(was(chart.device), measured)[~misread]
+    after = delta_e_2000(held_out, measured)[~misread]
     is_real = _is_real(before, after)
     if earlier and before.mean() < _TUNING.steady and (fit := _joined(earlier, chart)):
-        errors = fit.cross_validated_errors[: len(measured)][trusted]
+        errors = fit.cross_validated_errors[: len(measured)][~misread]
         most = max(_TUNING.same_white, _TUNING.white_medians * np.median(errors))
         is_same_white = delta_e_2000(*xyz_to_lab([new_white, old.white_xyz])) < most
         if is_same_white and not (is_real and after.mean() < errors.mean()):
             return Update(fit, before.mean(), errors.mean(), "joined")
     if is_real:
-        forward, white = _changed(old, moved, drift)
+        forward, white = _changed(old, change)
     else:
-        forward, white, held_out, after = old.forward, old.media_white, was(chart.device), before
+        forward, white = old.forward, old.media_white
+        held_out, after = was(chart.device), before
     warnings += warnings_or_refusal(chart, _faults_of_fit(before.mean(), after.mean()), force)
-    predicted = as_measured(forward, D50 if is_light else white)(chart.device)
-    errors, outliers = delta_e_2000(held_out, measured), tuple(np.flatnonzero(~trusted).tolist())
-    fit = Fit(
+    fit = fit_with_errors(
         chart,
         "earlier device with a smooth change" if is_real else "earlier device, unchanged",
         forward,
-        seen / seen[1] if is_light else white,
-        delta_e_2000(predicted, measured),
-        errors,
-        predicted,
-        held_out,
-        outliers,
-        (*warnings, *([misread_warning(chart, outliers, errors)] if outliers else [])),
+        new_white / new_white[1] if is_light else white,
+        measured=measured,
+        predicted=_as_measured(forward, D50 if is_light else white)(chart.device),
+        held_out=held_out,
+        misread=misread,
+        warnings=warnings,
     )
     return Update(fit, before.mean(), after.mean(), "changed" if is_real else "unchanged")
 
