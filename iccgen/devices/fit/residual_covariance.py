@@ -35,8 +35,6 @@ class _Tuning(NamedTuple):
     """The largest inverse length scale. A ridge narrower than the table's cells becomes beads."""
     grey_width: float = 0.15
     """In device values from the grey axis: where the near-grey term has fallen to 1/e."""
-    hue_fade: float = 0.25
-    """Hue counts half where the channels differ by this much. Less makes greys a sharp ridge."""
     variation_precision: float = 3.0
     """Of the prior on how a logarithm varies: from knot to knot, or with a trend."""
     least_correlation: float = 0.5
@@ -109,11 +107,6 @@ class ResidualCovariance:
             # It bends along the planes where two channels are equal.
             hue_planes = np.vstack([differences, self.lab[:, 0] / 100])
             terms.append(_Term(hue_planes[:, None], everywhere, True, _TUNING.broad))
-            # Or a driver's separation is laid out by hue and the extreme channels.
-            high, low = values.max(axis=0), values.min(axis=0)
-            hue = np.array([differences[0], (differences[1] - differences[2]) / np.sqrt(3)])
-            hexcone = np.vstack([hue / (high - low + _TUNING.hue_fade), high, low])
-            terms.append(_Term(hexcone[:, None], everywhere, False, _TUNING.broad))
         return terms
 
     @locked_cached_property
