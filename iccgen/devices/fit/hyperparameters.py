@@ -14,7 +14,7 @@ import numpy as np
 from iccgen.base.jit import in_threads
 from iccgen.base.types import Array
 from iccgen.devices.fit.covariance import AnyCovariance, Observations, noisy_matrix
-from iccgen.devices.fit.matrices import inverse_cholesky
+from iccgen.devices.fit.matrices import inverse_cholesky, transposed_times_itself
 from iccgen.devices.fit.patches import even_subset
 from iccgen.devices.fit.precision import MOST_CENTRES
 
@@ -42,7 +42,7 @@ def negative_log_likelihood(
     factor = inverse_cholesky(noisy_matrix(covariance, hyperparameters, noise))
     columns = observations.readings.reshape(len(factor), -1)
     draws = columns.shape[1]
-    weights = factor.T @ factor
+    weights = transposed_times_itself(factor)
     alpha = weights @ columns
     value = 0.5 * (alpha * columns).sum() - draws * np.log(factor.diagonal()).sum()
     weights *= draws

@@ -48,7 +48,8 @@ def _covariance_at(model: PhysicalModel, device: Array) -> ResidualCovariance:
     values = model.amounts(device)
     if model.additive:
         values = 1.16 * compress(values) - 0.16  # light, as it is seen
-    return ResidualCovariance(values, model(device), model.mixes_three_channels)
+    mixes = model.mixes_three_channels
+    return ResidualCovariance(values, model(device), mixes, has_driver=mixes and not model.additive)
 
 
 def _ripple_basis(values: Array) -> Array:

@@ -25,7 +25,8 @@ class _Tuning(NamedTuple):
 
     broad: float = 2.0
     fine: float = 4.5
-    """The prior means of inverse length scales, for two sorts of term."""
+    by_hue: float = 10.0
+    """The prior means of inverse length scales, for three sorts of term."""
     term_share: float = 0.6
     noise_share: float = 0.4
     """Those of each term's amplitude and of the noise, as shares of the residuals' size."""
@@ -35,6 +36,8 @@ class _Tuning(NamedTuple):
     """The largest inverse length scale. A ridge narrower than the table's cells becomes beads."""
     grey_width: float = 0.15
     """In device values from the grey axis: where the near-grey term has fallen to 1/e."""
+    hue_fade: float = 0.7
+    """Hue counts half where the channels differ by this much. Less makes greys a sharp ridge."""
     variation_precision: float = 3.0
     """Of the prior on how a logarithm varies: from knot to knot, or with a trend."""
     least_correlation: float = 0.5
@@ -71,8 +74,10 @@ class ResidualCovariance:
 
     values: Array
     lab: Array
-    by_hue: bool
-    """Whether the residual may bend with hue, as where a driver or a matrix mixes channels."""
+    mixes_channels: bool
+    """Whether three channels are mixed on their way, as by a matrix or a driver."""
+    has_driver: bool = False
+    """Whether a driver turns them into the colorants that are really used."""
     sharpest: float = _TUNING.sharpest
     """The largest inverse length scale of any term."""
     lattice: tuple[int, ...] = ()
@@ -103,10 +108,17 @@ class ResidualCovariance:
         from_grey = np.sqrt((differences**2).sum(axis=0) / 2)
         near_grey = np.exp(-from_grey / _TUNING.grey_width)
         terms.append(_Term(values[:, None], near_grey, True, _TUNING.broad, by_channel=True))
-        if self.by_hue:
-            # It bends along the planes where two channels are equal.
+        if self.mixes_channels:
+            # Clipping and separations bend along the planes where two channels are equal.
             hue_planes = np.vstack([differences, self.lab[:, 0] / 100])
             terms.append(_Term(hue_planes[:, None], everywhere, True, _TUNING.broad))
+        if self.has_driver:
+            # Its separation is laid out by colour, or by hue and the extreme channels.
+            terms.append(_Term(self.lab.T[:, None] / 100, everywhere, False, _TUNING.fine))
+            high, low = values.max(axis=0), values.min(axis=0)
+            hue = np.array([differences[0], (differences[1] - differences[2]) / np.sqrt(3)])
+            hexcone = np.vstack([hue / (high - low + _TUNING.hue_fade), high, low])
+            terms.append(_Term(hexcone[:, None], everywhere, False, _TUNING.by_hue))
         return terms
 
     @locked_cached_property

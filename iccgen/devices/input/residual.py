@@ -103,7 +103,9 @@ class _View:
         # The kernels' amplitudes grow with lightness and chroma, which have no bounds out here.
         bounded = _TUNING.lab_reach * np.tanh((matrix_lab - _GREY) / _TUNING.lab_reach) + _GREY
         values = 1.16 * compress(light + veils[:, 1:2]) - 0.16
-        covariance = ResidualCovariance(values, bounded, by_hue=True, sharpest=_TUNING.sharpest)
+        covariance = ResidualCovariance(
+            values, bounded, mixes_channels=True, sharpest=_TUNING.sharpest
+        )
         return cls(covariance, matrix_lab, gains, veils)
 
     def residuals(self, xyz: Array) -> Array:

@@ -13,7 +13,7 @@ from iccgen.devices.fit.additive import fit_additive
 from iccgen.devices.fit.covariance import Observations, noisy_matrix
 from iccgen.devices.fit.hyperparameters import negative_log_likelihood
 from iccgen.devices.fit.matern import add_covariance
-from iccgen.devices.fit.matrices import inverse_cholesky
+from iccgen.devices.fit.matrices import inverse_cholesky, transposed_times_itself
 from iccgen.devices.fit.misreadings import Limits, Trial, without_misreadings
 from iccgen.devices.fit.neugebauer import fit_neugebauer
 from iccgen.devices.fit.patches import merge_repeats, relative_lab
@@ -31,7 +31,9 @@ def patches_of(chart):
 
 
 def residual_covariance(device):
-    return ResidualCovariance(device, xyz_to_lab(inkjet_xyz(device)), by_hue=True)
+    return ResidualCovariance(
+        device, xyz_to_lab(inkjet_xyz(device)), mixes_channels=True, has_driver=True
+    )
 
 
 def drift_covariance(device):
@@ -99,12 +101,14 @@ def test_low_rank_precision_with_every_centre_is_the_exact_one():
     assert abs(covariance.weighted_sum(covariance, hyperparameters, difference)).max() < 0.01
 
 
-@pytest.mark.parametrize("size", [1, 33, 401])
+@pytest.mark.parametrize("size", [1, 65, 401, 803])
 def test_the_inverse_cholesky_factor_reads_the_lower_triangle_alone(size):
     root = np.random.default_rng(0).normal(size=(size, size))
     matrix = root @ root.T + np.eye(size)
     expected = np.linalg.inv(np.linalg.cholesky(matrix))
-    np.testing.assert_allclose(inverse_cholesky(np.tril(matrix)), expected, atol=1e-10)
+    factor = inverse_cholesky(np.tril(matrix))
+    np.testing.assert_allclose(factor, expected, atol=1e-10)
+    np.testing.assert_allclose(transposed_times_itself(factor), np.linalg.inv(matrix), atol=1e-10)
 
 
 def test_misses_are_those_of_a_process_that_never_saw_the_patch(problem):
