@@ -7,7 +7,7 @@ from iccgen.base.types import Array
 from iccgen.devices.linearisation import UNCHANGED, Linearisation
 
 TABLE_NODES = {1: 257, 3: 65, 4: 17}
-PROCESS_NODES = {1: 65, 3: 33, 4: 17}
+PROCESS_NODES = {1: 65, 3: 25, 4: 17}
 """By channel count: the side of a device's table, and of the lattice for a Gaussian process."""
 
 
