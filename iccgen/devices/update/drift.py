@@ -39,7 +39,7 @@ class _Tuning(NamedTuple):
     """As a share of white, added to every colour: gloss, or a display's black."""
     detail: _Term = _Term(0.5, np.inf)
     """As a share of the old device's fine ripples, which may have been only its chart's."""
-    remainder: _Term = _Term(0.35, 0.55)
+    remainder: _Term = _Term(0.3, 0.4)
     noise: float = 0.2
     """In ΔE00 along each axis: whatever else changes, and the noise."""
     midtone_power: float = 0.7
