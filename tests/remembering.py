@@ -59,11 +59,11 @@ def _of_mapping(source, destination, intent):
     return _digest(_of_gamut(source), _of_gamut(destination), intent)
 
 
-def _of_table(table, effort=1.0):
+def _of_table(table):
     rendering, nodes = table.direct.rendering, table.layout.node_colours()
     gamuts = _of_mapping(rendering.source, rendering.destination, rendering.intent)
     values = table.direct(nodes[:: len(nodes) // 100 + 1]).linearised
-    return _digest(gamuts, nodes, values, table.encoding.codes(values), effort)
+    return _digest(gamuts, nodes, values, table.encoding.codes(values))
 
 
 def remember_slow_steps(patch):

@@ -84,9 +84,9 @@ class InverseTable:
         codes[list(ends)] = self.encoding.codes(values) + margins * beyond
         return list(ends)
 
-    def _fitted_nodes(self, nodes: Array, effort: float) -> Array:
+    def _fitted_nodes(self, nodes: Array) -> Array:
         size, limits = self.layout.size, self.direct.rendering.device.limits
-        sampler = TableSampler(self.direct, self.layout, self.encoding, effort)
+        sampler = TableSampler(self.direct, self.layout, self.encoding)
         samples, ramps, strengths = sampler.sample(nodes)
         creases = CreasePenalty(size, strengths, limits.tops)
         start = samples.codes[: size**3].astype(float)
@@ -97,11 +97,11 @@ class InverseTable:
             start.reshape(size, size, size, 4), samples, ramps, creases, limits, pinned
         )
 
-    def bake(self, effort: float = 1.0) -> Pipeline:
-        """The table on encoded values, ready for its tag. `effort` scales the sample count."""
+    def bake(self) -> Pipeline:
+        """The table on encoded values, ready for its tag."""
         size, nodes = self.layout.size, self.layout.node_colours()
         if size <= _LARGEST_FITTED:
-            codes = self._fitted_nodes(nodes, effort)
+            codes = self._fitted_nodes(nodes)
         else:
             parts = in_slices(
                 lambda r: self.encoding.codes(self.direct(nodes[r]).linearised), size**3, 8192

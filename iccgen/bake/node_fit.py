@@ -26,10 +26,10 @@ from iccgen.devices.inks.limits import InkLimits
 class _Tuning(NamedTuple):
     """Set by hand on the bench charts and the imperfect devices, for table error and build time."""
 
-    steps: int = 30
+    steps: int = 20
     """Of descent. The time of a table's fit grows in proportion."""
-    reviews: tuple[int, ...] = (4, 9, 14, 19, 24)
-    """Before these steps, the table is searched for large errors and creases."""
+    review_interval: int = 4
+    """After so many steps, the table is searched anew for large errors and creases."""
     bound: float = 1.5
     """In ΔE00. Each review charges the error past it anew, whatever the sample's own weight."""
     suspect_miss: float = 0.015
@@ -85,11 +85,7 @@ class _Fit:
         self.nodes = start.reshape(-1, 4).astype(np.float32)
         self.curvatures = np.zeros((size**3, 4, 4), np.float32)
         self._stiffen(slice(None), samples.metrics)
-        # Leaning on the diagonal keeps it a bound when some channels are clamped and others not.
-        unit = np.eye(4, dtype=np.float32)
-        bends = (ramps.slopes.transpose(0, 2, 1) @ ramps.slopes) * (1 + unit)
-        bends += 2 * ramps.strengths[:, None] ** 2 * unit
-        self._stiffen(ramps.rows, bends * np.float32(2 * ramps.weight))
+        self._stiffen(ramps.rows, ramps.curvatures())
 
     def _stiffen(self, rows: Array | slice, metrics: Array) -> None:
         places = self.samples.cells[rows], self.samples.corners[rows]
@@ -121,9 +117,7 @@ class _Fit:
         add_error_gradient(*places, *table, samples.metrics.reshape(-1, 16))
         along = samples.cells[ramps.rows], samples.corners[ramps.rows], samples.codes[ramps.rows]
         work = np.zeros((4, RAMP_LENGTH, 4), np.float32)
-        add_bending_gradient(
-            *along, *table, ramps.lab, ramps.slopes, ramps.strengths, ramps.weight, work
-        )
+        add_bending_gradient(*along, *table, ramps.lab, ramps.slopes, ramps.strengths, work)
 
 
 def fit_nodes(
@@ -140,10 +134,10 @@ def fit_nodes(
     nodes, diagonals = fit.nodes, fit.curvatures.reshape(-1, 16)[:, ::5]
     ahead, inverses = nodes.copy(), np.empty_like(fit.curvatures)
     for step in range(_TUNING.steps):
-        if step in _TUNING.reviews:
-            diagonals += creases.review(nodes)
-            fit.reweight_outliers()
-        if step == 0 or step in _TUNING.reviews:
+        if step % _TUNING.review_interval == 0:
+            if step:
+                diagonals += creases.review(nodes)
+                fit.reweight_outliers()
             _invert(fit.curvatures, inverses)
             inverses[pinned] = 0
         gradient = np.zeros_like(nodes)

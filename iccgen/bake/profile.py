@@ -31,8 +31,6 @@ from iccgen.icc.tags.text import encode_copyright, encode_description
 HEADER_VERSIONS = {4: (4, 2), 2: (2, 4)}
 """Ghostscript rewrites any profile above 4.2 that it puts in a PDF."""
 DEFAULT_COPYRIGHT = "No copyright is claimed"
-_LESS_EFFORT = 0.4
-"""Of the usual samples: enough for saturation, and for tables on a display's own axes."""
 
 
 @dataclass(frozen=True)
@@ -83,8 +81,7 @@ def _table_tags(
         return dict.fromkeys(names, encode_lut(table, True, version, lab_out=pcs == "Lab"))
 
     def inverse_tag(tag: str) -> dict[str, bytes]:
-        is_easy = tag == "B2A2" or tables[tag].layout.is_aligned
-        table = tables[tag].bake(_LESS_EFFORT if is_easy else 1.0)
+        table = tables[tag].bake()
         return {tag: encode_lut(table, False, version, lab_in=pcs == "Lab")}
 
     jobs: list[Callable[[], dict[str, bytes]]] = [partial(inverse_tag, tag) for tag in tables]

@@ -12,7 +12,8 @@ import numpy as np
 
 from iccgen.bake.samples import interpolate_at, scatter
 from iccgen.base.jit import inner, kernel
-from iccgen.base.quads import Quad, above, below, load, maximum, minimum, store
+from iccgen.base.quad_algebra import diagonal, load_jacobian, plus_diagonal, pulled_back, unit
+from iccgen.base.quads import Quad, above, below, load, maximum, minimum, store, widened
 from iccgen.base.sampling import spread
 from iccgen.base.types import Array
 from iccgen.devices.device import Device
@@ -23,6 +24,8 @@ RAMP_LENGTH = 16
 class _Tuning(NamedTuple):
     """Set by hand on the bench charts, for banding."""
 
+    weight: float = 0.32
+    """Of a squared bend, against a squared ΔE00 at one sample."""
     step: float = 1 / 60
     """Along a ramp, in the source's device values, of the channel that changes most."""
     overhang: float = 0.3
@@ -62,7 +65,24 @@ class Ramps:
     """d(Lab)/d(code), 3×4 each."""
     strengths: Array
     """Each channel's ΔE00 per full scale."""
-    weight: float
+
+    def curvatures(self) -> Array:
+        """Per sample, a bound on the second derivatives of the cost, by the codes."""
+        curvatures = np.empty((len(self.lab), 4, 4), np.float32)
+        _bound_curvatures(self.slopes, self.strengths, curvatures)
+        return curvatures
+
+
+@kernel
+def _bound_curvatures(slopes: Array, strengths: Array, curvatures: Array) -> None:
+    identity = unit(0), unit(1), unit(2), unit(3)
+    for row in range(len(curvatures)):
+        in_colour = pulled_back(identity, load_jacobian(slopes, row))
+        strength = widened(load(strengths, row))
+        # Leaning on the diagonal keeps it a bound when some channels are clamped and others not.
+        bound = plus_diagonal(in_colour, diagonal(in_colour) + strength * strength * 2)
+        for c in range(4):
+            store(curvatures, 4 * row + c, bound[c] * (2 * _TUNING.weight))
 
 
 @inner
@@ -90,7 +110,6 @@ def add_bending_gradient(
     lab: Array,
     slopes: Array,
     strengths: Array,
-    weight: float,
     work: Array,
 ) -> None:
     """Add the gradient of the bends, in colour and on each plate. `work` is (4, RAMP_LENGTH, 4)."""
@@ -121,5 +140,5 @@ def add_bending_gradient(
             row, code, push = first + i, load(plates, i), load(on_plates, i)
             for k in range(3):
                 push += load(slopes, 3 * row + k) * on_shown[i, k]
-            push *= above(code, 0) * below(code, top) * weight
+            push *= above(code, 0) * below(code, top) * _TUNING.weight
             scatter(push, row, cells, corners, offsets, gradient)

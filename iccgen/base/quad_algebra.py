@@ -37,6 +37,13 @@ def load_matrix(array: Array, index: int) -> QuadMatrix:
 
 
 @inner
+def load_jacobian(array: Array, index: int) -> QuadMatrix:
+    """One of an array of 3×4 matrices, above a row of zeros."""
+    first, second = widened(load(array, 3 * index)), widened(load(array, 3 * index + 1))
+    return first, second, widened(load(array, 3 * index + 2)), quad_of(0.0, 0.0, 0.0, 0.0)
+
+
+@inner
 def store_matrix(array: Array, index: int, matrix: QuadMatrix) -> None:
     for row in range(4):
         store(array, 4 * index + row, matrix[row])
