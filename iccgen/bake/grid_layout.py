@@ -38,16 +38,12 @@ class _Tuning(NamedTuple):
     least_density: float = 0.15
     margin: float = 12.0
     """In L*, a* or b*: the distance beyond a gamut over which its density fades."""
-    shadow_gain: float = 0.6
-    shadow_reach: float = 8.0
-    """Extra density at black, and the distance in L* at which that has fallen to 1/e."""
     grey_focus: float = 0.03
     """Density along a* is divided by √(1 + grey_focus · |a*|), and likewise along b*."""
     small_gamut: float = 8e5
     most_shrinkage: float = 6.0
     """A gamut n times smaller than this, in cubic ΔE76, gets n^1.5 times the focus. n is capped."""
-    knee_below: float = 0.02
-    knee_above: float = 0.15
+    knee: float = 0.04
     """In light beyond a display's black and white: where nodes turn from even to logarithmic."""
 
 
@@ -139,8 +135,8 @@ def _nodes_through(density: Array, cells: int, point: int) -> Array:
 def lab_layout(size: int, gamut: Gamut, source: Array, darkest: float | None) -> GridLayout:
     """Nodes crowd within the gamut, then within the source's colours, and least elsewhere.
 
-    There are more near black, where a gamut widens fast, and near grey, where ΔE00 is keenest.
-    White, black and the grey axis lie on nodes. A perceptual table starts at L* `darkest`.
+    There are more near grey, where ΔE00 is keenest. White, black and the grey axis lie on nodes.
+    A perceptual table starts at L* `darkest`.
     """
     if darkest is None:
         first, shadows, source_density = 0, gamut.black[0], _TUNING.colorimetric_source_density
@@ -149,11 +145,8 @@ def lab_layout(size: int, gamut: Gamut, source: Array, darkest: float | None) ->
         focus = _TUNING.grey_focus * shrinkage**1.5
     else:
         first = round(darkest / 100 * (len(CURVE_POINTS) - 1))
-        shadows, source_density, focus = (
-            darkest,
-            _TUNING.perceptual_source_density,
-            _TUNING.grey_focus,
-        )
+        shadows, source_density = darkest, _TUNING.perceptual_source_density
+        focus = _TUNING.grey_focus
     regions = (gamut.vertices, 1.0), (source, source_density)
     curves = []
     for axis in range(3):
@@ -163,9 +156,6 @@ def lab_layout(size: int, gamut: Gamut, source: Array, darkest: float | None) ->
             beyond = np.maximum(cloud[:, axis].min() - values, values - cloud[:, axis].max())
             density = np.maximum(density, wanted * np.clip(1 - beyond / _TUNING.margin, 0, 1))
         if axis == 0:
-            density *= 1 + _TUNING.shadow_gain * np.exp(
-                -abs(values - shadows) / _TUNING.shadow_reach
-            )
             black = int(np.clip(shadows / 100 * (len(values) - 1), first, len(values) // 2))
             nodes = first + _nodes_through(density[first:], size - 1, black - first)
         else:
@@ -186,12 +176,12 @@ def display_layout(size: int, display: Device, black_xyz: Array) -> GridLayout:
     within = size - 1 - below - above
     light = _LIGHT_ORIGIN + _LIGHT_SPAN * CURVE_POINTS
 
-    def tail(excess: Array, knee: float) -> Array:
-        stretched = np.log1p(np.maximum(excess, 0) / knee)
+    def tail(excess: Array) -> Array:
+        stretched = np.log1p(np.maximum(excess, 0) / _TUNING.knee)
         return np.asarray(stretched / stretched.max())
 
-    curve = below * (1 - tail(-light, _TUNING.knee_below))
-    curve += above * tail(light - 1, _TUNING.knee_above)
+    curve = below * (1 - tail(-light))
+    curve += above * tail(light - 1)
     curve += within * encode_light(np.clip(light, 0, 1), DISPLAY_TOE)
     matrix = np.linalg.inv(display_primaries(display, black_xyz)) / _LIGHT_SPAN
     offset = -matrix @ black_xyz - _LIGHT_ORIGIN / _LIGHT_SPAN

@@ -9,7 +9,6 @@ from iccgen.bake.grid_layout import CURVE_POINTS, encode_light
 from iccgen.base.types import Array
 from iccgen.color.lab import lab_to_xyz
 from iccgen.devices.device import Device
-from iccgen.devices.inverse.conditioning import smoother
 from iccgen.devices.linearisation import UNCHANGED, Linearisation, through_curves
 from iccgen.devices.primaries import display_primaries
 from iccgen.pipeline.stages import Curves, SampledCurve
@@ -25,9 +24,7 @@ class _Tuning(NamedTuple):
     """Of a display's curves. Set by hand on the imperfect displays, for ripples in gradients."""
 
     knot_stride: int = 16
-    """A curve is smoothed at every so many of its levels."""
-    smoothing: float = 0.03
-    """The width of the smoother, as a share of full scale."""
+    """A curve's slope is taken at every so many of its levels, which passes over ripples."""
     least_slope: float = 0.05
     """Keeps a curve invertible where its channel adds no light."""
 
@@ -90,10 +87,8 @@ def display_encoding(display: Device, toe: float) -> OutputEncoding:
     levels = display.linearisation.axes(len(_LEVELS), 3).T
     along = [np.interp(at, _LEVELS, own) for at, own in zip(levels, light.T, strict=True)]
     curves = encode_light(np.clip(along, 0, None), toe)
-    # The greys' own ripples would be imposed on every other colour.
-    knots = _LEVELS[:: _TUNING.knot_stride]
-    smooth = smoother(len(knots), _TUNING.smoothing) @ curves[:, :: _TUNING.knot_stride].T
-    slopes = np.maximum(np.gradient(smooth, knots, axis=0, edge_order=2), _TUNING.least_slope)
+    knots, at_knots = _LEVELS[:: _TUNING.knot_stride], curves[:, :: _TUNING.knot_stride].T
+    slopes = np.maximum(np.gradient(at_knots, knots, axis=0, edge_order=2), _TUNING.least_slope)
     steps = [np.interp(_LEVELS[1:] - _LEVELS[1] / 2, knots, own) for own in slopes.T]
     rising = np.pad(np.cumsum(steps, axis=1), [(0, 0), (1, 0)])
     return OutputEncoding(rising / rising[:, -1:], np.ones(3), display.linearisation)
