@@ -16,37 +16,27 @@ from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid, Matrix
 
 
-class _Guide(NamedTuple):
-    size: int
-    """Nodes along each of L*, a* and b*."""
-    sweeps: int
-    neighbour_pull: float
-    """Passes that draw each node to its neighbours' mean, and the pull's weight."""
-
-
 class _Tuning(NamedTuple):
     """Set by hand on real and simulated imperfect devices, for the ripples and jumps in ramps.
 
     A pull is the squared ΔE00 that a full-scale change of a channel counts as.
     """
 
-    guide: _Guide = _Guide(21, 4, 150.0)
-    cmyk_guide: _Guide = _Guide(29, 1, 0.5)
-    """A press needs little smoothing, since its black field settles the choice."""
+    guide_size: int = 21
+    """Nodes along each of L*, a* and b*."""
+    sweeps: int = 4
+    neighbour_pull: float = 150.0
+    """Passes that draw each node of the guide to its neighbours' mean, and the pull's weight."""
     firm_black: float = 400.0
     """The pull of the black field on the guide."""
-    lighter_start: float = 0.8
-    """Heavy ink may fold over, so the guide's inks are solved from this share of them."""
     guide_pull: float = 0.5
     outside_pull: float = 250.0
-    most_pull: float = 3000.0
     """Towards the guide: in gamut; and outside it, per squared ΔE of miss. So a colour in gamut is
     met exactly, while one outside gives up a little closeness for values like its neighbours'."""
     reached: float = 0.1
     """In ΔE: a smaller miss is in gamut."""
-    retry_miss: float = 0.3
     retry_gain: float = 0.9
-    """A miss above this ΔE gets a second start, which must leave this share of its square."""
+    """A second start is believed if it leaves no more than this share of the squared miss."""
     grey_radius: float = 20.0
     """In chroma: how far around the grey curves the guide is bent to pass through them."""
 
@@ -54,26 +44,20 @@ class _Tuning(NamedTuple):
 _TUNING = _Tuning()
 
 
-def _guide_for(device: SampledDevice) -> _Guide:
-    return _TUNING.cmyk_guide if device.space.has_black_ink else _TUNING.guide
-
-
 def _guide_values(device: SampledDevice, nodes: Array, inking: Inking | None) -> Array:
     """For a lattice of colours. Where many values give a colour, neighbours choose alike."""
     lab, shape = nodes.reshape(-1, 3), (*nodes.shape[:-1], 4)
-    metrics, guide = de2000_tensors(lab), _guide_for(device)
+    metrics = de2000_tensors(lab)
     found = device.solve(device.starting_values(lab), lab, metrics, steps=8)
-    for _ in range(guide.sweeps):
+    if inking:  # the black field settles the choice
+        blacks = black_field(device, nodes, found, metrics, inking.black).ravel()
+        pull = _TUNING.firm_black
+        found = device.solve(found.linearised, found.lab, metrics, blacks, black_pull=pull, steps=6)
+        return np.column_stack([found.linearised[:, :BLACK_INK], blacks]).reshape(shape)
+    for _ in range(_TUNING.sweeps):
         around = neighbour_mean(found.linearised.reshape(shape)).reshape(-1, 4)
-        found = device.solve(around, lab, metrics, steps=3, pull=guide.neighbour_pull)
-    if not inking:
-        return found.linearised.reshape(shape)
-    blacks = black_field(device, nodes, found, metrics, inking.black).ravel()
-    lighter = _TUNING.lighter_start * found.linearised
-    values = device.solve(
-        lighter, found.lab, metrics, blacks, black_pull=_TUNING.firm_black, steps=6
-    )
-    return np.column_stack([values.linearised[:, :3], blacks]).reshape(shape)
+        found = device.solve(around, lab, metrics, steps=3, pull=_TUNING.neighbour_pull)
+    return found.linearised.reshape(shape)
 
 
 class Inverse:
@@ -85,7 +69,7 @@ class Inverse:
         self.device, self._greys = device, greys
         colours = device.coarse_samples.lab
         low, high = colours.min(axis=0) - 1, colours.max(axis=0) + 1
-        nodes = lattice(*np.linspace(low, high, _guide_for(device).size).T)
+        nodes = lattice(*np.linspace(low, high, _TUNING.guide_size).T)
         to_unit = Matrix(np.diag(1 / (high - low)), -low / (high - low))
         self._guide = Pipeline((to_unit, Grid(_guide_values(device, nodes, inking), "linear")))
 
@@ -102,9 +86,7 @@ class Inverse:
         )
         excess = squared_distance(found.lab - lab, metrics) - _TUNING.reached**2
         rows = np.flatnonzero(excess > 0)
-        pull = np.minimum(
-            _TUNING.guide_pull + _TUNING.outside_pull * excess[rows], _TUNING.most_pull
-        )
+        pull = _TUNING.guide_pull + _TUNING.outside_pull * excess[rows]
         problem = start[rows], lab[rows], metrics[rows], guide[rows, BLACK_INK]
         found.take(rows, self.device.solve(*problem, pull=pull))
         return found
@@ -113,7 +95,7 @@ class Inverse:
         """The very nearest, for any colours: those that are not reached get a second start."""
         found = self.device.solve(self(lab, metrics).linearised, lab, metrics)  # free of the guide
         misses = squared_distance(found.lab - lab, metrics)
-        rows = np.flatnonzero(misses > _TUNING.retry_miss**2)
+        rows = np.flatnonzero(misses > _TUNING.reached**2)
         far, far_metrics = lab[rows], metrics[rows]
         starts = self.device.starting_values(far)
         again = self.device.solve(starts, far, far_metrics, self._guide(far)[:, BLACK_INK])

@@ -28,11 +28,8 @@ class _Tuning(NamedTuple):
     """In chroma, where black has fallen to 1/e: at a width of 0, and how much more at 50."""
     extreme_pull: float = 40.0
     """In ΔE00² per full scale: draws black to its least or its most."""
-    wanted_room: float = 4.0
-    least_room: float = 2.0
-    """Black stays under so many times what is asked for, plus so many times what is needed."""
-    edge_margin: float = 0.4
-    """The share of black's range that is kept free at an amount of 0."""
+    room: float = 4.0
+    """Black stays under so many times what is asked for and what is needed."""
     smoothing_passes: int = 40
     faithfulness: float = 0.06
     """How hard each pass pulls back to the black curve. Less spreads forced black more widely."""
@@ -100,10 +97,8 @@ def black_field(
     shape = lab.shape[:-1]
     least, most = (_extreme_black(device, nearest, metrics, end).reshape(shape) for end in (0, 1))
     wanted = black_curve(device, nearest.lab.reshape(lab.shape), settings)
-    room = _TUNING.wanted_room * wanted + _TUNING.least_room * least  # none where none is asked
+    room = _TUNING.room * (wanted + least)  # none where none is asked
     most = np.maximum(np.minimum(most, room), least)
-    # At the very most, a colour ink runs out, and its plate gets an edge.
-    most -= (most - least) * _TUNING.edge_margin * (1 - settings.amount / 100)
     field = np.clip(wanted, least, most)
     # Heavy black generation lives on the upper bound, and smoothing would pull it off.
     heaviness = (settings.amount / 100) ** _TUNING.heavy_power

@@ -38,10 +38,8 @@ class _Tuning(NamedTuple):
     retreat: float = 0.35
     retreats: int = 3
     """A step that raises the cost is cut to this share, so many times at most."""
-    settled: float = 2e-6
-    settled_share: float = 1e-5
-    settled_step: float = 0.01
-    """The last step promises under this ΔE² plus this share of the cost, and is this short."""
+    settled: float = 1e-3
+    """A step that promises under this ΔE² is the last, and is taken unseen."""
 
 
 _TUNING = _Tuning()
@@ -210,9 +208,7 @@ def solve(
             trial = _minimise_quadratic(hessian, slope, best, load(tops, 0), most)
             step = trial - best
             longest = max(max(abs(step[0]), abs(step[1])), max(abs(step[2]), abs(step[3])))
-            promise = total(times(step, hessian) * step)
-            negligible = _TUNING.settled + _TUNING.settled_share * cost
-            if promise < negligible and longest < _TUNING.settled_step:
+            if total(times(step, hessian) * step) < _TUNING.settled:
                 best = trial
                 break
             if longest > _TUNING.max_step:
