@@ -30,24 +30,17 @@ class _Tuning(NamedTuple):
     hue_weight: float = 0.3
     blue_weight: float = 6.0
     """Of the cost above. More keeps hue truer, and loses chroma."""
-    softness: float = 1.5
-    softness_growth: float = 0.25
-    """Surface points within this ΔE00 of the best, plus this share of its own, are averaged. More
-    gives smoother gradients, and colours further from the nearest."""
+    softness: float = 3.0
+    """Surface points within this ΔE00 of the best are averaged. More gives smoother gradients, and
+    colours further from the nearest."""
     candidate_spacing: float = 3.5
     """In ΔE76, between the surface points that are tried. Time grows with its inverse square."""
     cells: tuple[int, int] = 20, 30
     """Of the field, along L* and along each of a* and b*."""
     least_projection: float = 2.0
     """In ΔE76: the field stops at least this far short, and leaves the rest to the projection."""
-    easing: float = 4.0
-    """In ΔE76: the distance over which the field sets in. Less puts a crease there."""
     grey_radius: float = 8.0
     """In chroma: colours within it are drawn to a printer's grey curves."""
-    shadow_weight: float = 40.0
-    """Extra weight of ΔL*² at black, so that deep greys take black's tint and are not lightened."""
-    shadow_reach: float = 6.0
-    """In L* above black, and in chroma: where that weight has fallen to 1/e."""
 
 
 _TUNING = _Tuning()
@@ -87,7 +80,7 @@ def _soft_nearest(
         for i in range(len(bits)):
             least_bits = min(least_bits, bits[i])
         least = np.int32(least_bits).view(np.float32)
-        scale = np.float32(1.0 / (_TUNING.softness + _TUNING.softness_growth * np.sqrt(least)) ** 2)
+        scale = np.float32(1.0 / _TUNING.softness**2)
         total = x = y = z = np.float32(0.0)
         for i in range(len(costs)):
             weight = one - (costs[i] - least) * scale
@@ -110,7 +103,7 @@ class ContinuousClip:
     """Any colour to device values of `device`, whose gamut is `gamut`."""
 
     def __init__(self, device: Device, gamut: Gamut) -> None:
-        self.device, self._black_lightness = device, gamut.black[0]
+        self.device = device
         self._space = SplineSpace(*_TUNING.cells)
         knots = self._space.knots.reshape(-1, 3)
         outside = np.flatnonzero(~gamut.contains(knots))
@@ -139,19 +132,11 @@ class ContinuousClip:
         step, stand_off = field[:, :3], field[:, 3:]
         length = np.sqrt(np.einsum("ni,ni->n", step, step))[:, None]
         start = np.where(length > stand_off, within_bounds(lab), lab)
-        excess = np.maximum(length - stand_off, 0)
-        eased = excess**2 / np.sqrt(excess**2 + _TUNING.easing**2)
-        return np.asarray(start + step * eased / np.maximum(length, stand_off))
+        return np.asarray(start + step * (1 - stand_off / np.maximum(length, stand_off)))
 
     def tensors(self, lab: Array) -> Array:
         """The projection's metric. It is nearly Euclidean, as a slanting one sharpens creases."""
-        tensors = hue_weighted_tensors(lab, _TUNING.hue_weight, _TUNING.blue_weight) + np.eye(3)
-        if self.device.colour_space.is_trichromatic:
-            height, reach = np.maximum(lab[:, 0] - self._black_lightness, 0), _TUNING.shadow_reach
-            tensors[:, 0, 0] += _TUNING.shadow_weight * np.exp(
-                -((height / reach) ** 2) - (lab[:, 1] ** 2 + lab[:, 2] ** 2) / reach**2
-            )
-        return np.asarray(tensors)
+        return hue_weighted_tensors(lab, _TUNING.hue_weight, _TUNING.blue_weight) + np.eye(3)
 
     def __call__(self, lab: Array) -> Solution:
         near = self.approach(lab)
