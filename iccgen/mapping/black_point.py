@@ -17,12 +17,8 @@ class _Tuning(NamedTuple):
     """In L* above black: greys beyond it are always neutral."""
     shortest_display_tint: float = 8.0
     """In L*. Any shorter, and the fade would be lost inside the first cell of a LUT."""
-    tint_budget: float = 3.6
-    tint_stretch: tuple[float, float] = 1.1, 2.5
-    tint_margin: float = 0.2
-    """A tint fades over the height at which greys first fit, times tint_budget / black's chroma
-    (within tint_stretch), plus tint_margin L*. A slow fade keeps plates smooth, so faint tints get
-    one."""
+    tint_stretch: float = 1.2
+    """A tint fades over this multiple of the height at which greys first fit."""
     fade_power: float = 1.3
     """Above 1, the fade ends without a corner."""
     toe_power: float = 1.7
@@ -31,11 +27,6 @@ class _Tuning(NamedTuple):
     contrast_power: float = 1.3
     """The share of a colour difference that should survive is the first, times the share of the L*
     range that is left, raised to the second."""
-    visible_tint: float = 2.3
-    steepening_chroma: float = 1.5
-    steepest_toe: float = 0.9
-    """If black's chroma passes the first (about one just noticeable difference), the toe's slope
-    rises, over the second, to the third times the share of the range that is left."""
 
 
 _TUNING = _Tuning()
@@ -53,8 +44,7 @@ class BlackTint:
         rises = np.linspace(0.1, _TUNING.longest_tint, 140)
         inside = gamut.contains((gamut.black[0] + rises)[:, None] * [1.0, 0.0, 0.0])
         first_neutral = rises[inside].min(initial=_TUNING.longest_tint)
-        stretch = _TUNING.tint_budget / max(np.hypot(*gamut.black[1:]), 1)
-        reach = first_neutral * np.clip(stretch, *_TUNING.tint_stretch) + _TUNING.tint_margin
+        reach = _TUNING.tint_stretch * first_neutral
         if gamut.device and gamut.device.traits.emits_light:
             reach = max(reach, _TUNING.shortest_display_tint)
         return cls(gamut.black, min(reach, _TUNING.longest_tint))
@@ -82,13 +72,6 @@ class BlackPointMapping:
         kept = min((100 - self._to.black[0]) / (100 - self._from.black[0]), 1)
         self.least_contrast = _TUNING.full_range_contrast * float(kept) ** _TUNING.contrast_power
         """The share of a colour difference that should survive: less where the range is short."""
-        # If black is tinted, steepen the toe so that fewer grey levels carry the tint.
-        excess = np.hypot(*self._to.black[1:]) - _TUNING.visible_tint
-        tinted, steepest = (
-            np.clip(excess / _TUNING.steepening_chroma, 0, 1),
-            _TUNING.steepest_toe * kept,
-        )
-        self._toe_slope = self.least_contrast + tinted * (steepest - self.least_contrast)
 
     @property
     def source_black(self) -> Array:
@@ -113,7 +96,7 @@ class BlackPointMapping:
         if not self._toe:
             result = scale_black(result, lab_to_xyz([old, 0, 0]), lab_to_xyz([new, 0, 0]))
         elif old != new:
-            reach = abs(new - old) / (1 - self._toe_slope)
+            reach = abs(new - old) / (1 - self.least_contrast)
             length = min(_TUNING.toe_power * reach, 100 - old)
             depth = np.clip(1 - (result[:, 0] - old) / length, 0, 1)
             result[:, 0] += (new - old) * depth ** np.clip(length / reach, 1, _TUNING.toe_power)

@@ -4,9 +4,8 @@ Each plate is then smooth whatever the wrinkles of the printer's response, and t
 free to round off the creases that an exact separation has at the gamut's edges. The cost is that
 of `objective` on the printed colours, plus, with values in percent:
 
-    bend_weight · Σ (a plate's second difference beyond free_bend)²
+    bend_weight · Σ (a plate's second difference beyond the source's own)²
     ½ · black_weight · (black ink − the separation's)²
-    ½ · excess_weight · (total ink over the limit)²
 """
 
 from dataclasses import dataclass
@@ -30,24 +29,18 @@ class _Tuning(NamedTuple):
     high_knee: float
     """In percent: how far a plate's limits are rounded off. Ink saturates, so its last fifth shows
     little; its first dots show at once."""
-    free_bend: float
-    """In percent: the second difference of a plate that costs nothing."""
     bend_weight: float
     """More gives smoother plates, and colours further from their aims."""
     rate: float
     """In percent: the most that a knot moves in one step."""
     black_weight: float = 0.001
     """More follows the black generation settings closely, creases included."""
-    excess_weight: float = 0.02
-    """Keeps the field near the ink limit, which is then enforced by scaling."""
-    least_slope: float = 0.2
-    """Stands in for the clamp's slope of zero, so that a channel past a limit can come back."""
     grey_radius: float = 15.0
     """In chroma: where the correction that puts greys on the grey curves counts half."""
 
 
-_THREE_CHANNELS = _Tuning(low_knee=5.0, high_knee=8.0, free_bend=2.0, bend_weight=0.015, rate=1.5)
-_WITH_BLACK = _Tuning(low_knee=4.0, high_knee=20.0, free_bend=6.0, bend_weight=0.003, rate=3.0)
+_THREE_CHANNELS = _Tuning(low_knee=5.0, high_knee=8.0, bend_weight=0.015, rate=1.5)
+_WITH_BLACK = _Tuning(low_knee=4.0, high_knee=20.0, bend_weight=0.003, rate=3.0)
 _GREY_STEPS = 401
 
 
@@ -96,18 +89,15 @@ class DeviceValueField:
         values, slopes = self._values(colours)
         found, tuning = self._print(values), self._tuning
         gradient = np.einsum("ni,nij->nj", objective.colour_gradient(found.lab), found.slopes) / 100
-        gradient += objective.bending_gradient(
-            100 * found.linearised, tuning.bend_weight, tuning.free_bend
-        )
+        gradient += objective.bending_gradient(100 * found.linearised, tuning.bend_weight)
         if self._device.space.has_black_ink:
             gradient[:, BLACK_INK] += tuning.black_weight * (values[:, BLACK_INK] - usual_black)
             # Over the ink limit all four are scaled back, so more of one means less of the others.
             limit = self._device.limits.total
-            excess = values.sum(axis=1, keepdims=True) - 100 * limit
+            is_over = values.sum(axis=1, keepdims=True) > 100 * limit
             shared = np.einsum("ni,ni->n", gradient, found.linearised)[:, None] / limit
-            gradient += (excess > 0) * (tuning.excess_weight * excess - shared)
-        inward = (gradient > 0) == (values > self._tops / 2)
-        gradient *= np.where(inward, np.maximum(slopes, tuning.least_slope), slopes)
+            gradient -= is_over * shared
+        gradient *= slopes
         on_greys = FIELD_SPACE.gather(gradient * colours.greyness, colours.grey_places)
         return np.asarray(FIELD_SPACE.gather(gradient, colours.places) - on_greys)
 

@@ -6,7 +6,7 @@
 | hue | colour | (hue_weight + blue_weight · blueness) · (change of IPT hue, in ΔE00)² |
 | contrast | pair of neighbours | contrast_weight · max(1 − ΔE00 / wanted ΔE00, 0)² |
 | radial contrast | clipped colour | see `radial_contrast` |
-| smoothness | three in a line | smoothness · (second difference beyond free_bend)² |
+| smoothness | three in a line | smoothness · (second difference beyond the source's own)² |
 
 Only its gradient is computed.
 """
@@ -38,8 +38,6 @@ class _Tuning(NamedTuple):
     hue_weight: float = 0.03
     blue_weight: float = 2
     """More keeps hue truer, and loses chroma."""
-    steepest_hue: float = 0.2
-    """In radians: a larger change of hue costs only linearly more."""
     most_hue_leeway: float = 4.0
     """In degrees: see `Objective.accept_hues`."""
     contrast_weight: float = 8.0
@@ -49,8 +47,6 @@ class _Tuning(NamedTuple):
     share one unit; gradients of saturated colours suffer most, so they count more."""
     radial_share: float = 0.25
     """The contrast wanted in the direction of compression, as a share of that in others."""
-    free_bend: float = 1.0
-    """In ΔE76: the second difference that costs nothing."""
     lift_radius: float = 25.0
     """In chroma: where a colour's target follows half of the greys' lift towards black."""
     metric_interval: int = 10
@@ -78,10 +74,10 @@ class IntentWeights:
 
 
 PERCEPTUAL = IntentWeights(
-    chroma_gain=1.0, lightness_weight=1.0, detail=1.0, smoothness=0.05, steps=100
+    chroma_gain=1.0, lightness_weight=1.0, detail=1.0, smoothness=0.05, steps=80
 )
 SATURATION = IntentWeights(
-    chroma_gain=1.25, lightness_weight=0.3, detail=0.4, smoothness=0.3, steps=80
+    chroma_gain=1.25, lightness_weight=0.3, detail=0.4, smoothness=0.3, steps=40
 )
 
 
@@ -189,13 +185,11 @@ class Objective:
         """
         self._leeway = np.minimum(abs(self._hue_error(lab)[0]), np.radians(_TUNING.most_hue_leeway))
 
-    def bending_gradient(self, values: Array, weight: float, slack: float) -> Array:
-        """Of second differences beyond `slack`, or beyond the source's own if that is more."""
+    def bending_gradient(self, values: Array, weight: float) -> Array:
+        """Of second differences beyond the source's own."""
         rows = padded(values)
         gradient = np.zeros_like(rows)
-        _add_bending_gradient(
-            self._triples, self._triple_weights, np.maximum(self._own_bend, slack), rows, gradient
-        )
+        _add_bending_gradient(self._triples, self._triple_weights, self._own_bend, rows, gradient)
         return weight * gradient[:, : values.shape[1]]
 
     def colour_gradient(self, lab: Array) -> Array:
@@ -213,12 +207,9 @@ class Objective:
         gradient /= np.sqrt(np.einsum("ni,ni->n", gradient, error) + 1)[:, None]
         hue_error, hue_gradient = self._hue_error(lab)
         hue_error -= np.clip(hue_error, -self._leeway, self._leeway)
-        hue_error = np.clip(hue_error, -_TUNING.steepest_hue, _TUNING.steepest_hue)
         gradient += (2 * self._hue_stiffness * hue_error)[:, None] * hue_gradient
         gradient += self._radial.gradient(lab)
         _add_contrast_gradient(
             self._pairs, self._pair_weights, self._wanted_distances, lab, self._tensors, gradient
         )
-        return np.asarray(
-            gradient + self.bending_gradient(lab, self._intent.smoothness, _TUNING.free_bend)
-        )
+        return np.asarray(gradient + self.bending_gradient(lab, self._intent.smoothness))
