@@ -38,7 +38,7 @@ class _Tuning(NamedTuple):
     cell_weight: float = 0.2
     ramp_weight: float = 0.1
     grey_weight: float = 3.0
-    gamut_weight: float = 2.0
+    gamut_weight: float = 3.5
     """Of a squared ΔE00 at a node, amid a cell, on a ramp, on the grey axis, and in the gamut."""
     plate_weight: float = 8.0**2
     """The squared ΔE00 charged for a full-scale miss in a channel, even if the colour is right."""

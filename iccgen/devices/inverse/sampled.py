@@ -1,6 +1,7 @@
 """A device sampled into a dense table, and inverted there."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -70,7 +71,7 @@ def _closest(candidates: Array, lab: Array, indices: Array) -> None:
     """`candidates` has a row each for L*, a* and b*. All are float32."""
     for row in range(len(lab)):
         lightness, a, b = lab[row, 0], lab[row, 1], lab[row, 2]
-        least = 2**63 - 1
+        least: Any = 2**63 - 1
         for i in range(candidates.shape[1]):
             dl, da, db = candidates[0, i] - lightness, candidates[1, i] - a, candidates[2, i] - b
             # Positive floats order as their bits do, and an integer minimum vectorises.
@@ -146,11 +147,11 @@ class SampledDevice:
         pulls[:, BLACK_INK] += black_pull
 
         reached, slopes = np.empty((len(values), 3)), np.empty((len(values), 3, 4))
-        device = self._table, self.limits.tops, self.limits.total
+        table, tops, most = self._table, self.limits.tops, self.limits.total
 
         def work(rows: slice) -> None:
             problem = lab[rows], metrics[rows], wanted[rows], pulls[rows], steps
-            solve(*device, *problem, values[rows], reached[rows], slopes[rows])
+            solve(table, tops, most, *problem, values[rows], reached[rows], slopes[rows])
 
         in_slices(work, len(lab), 8192)
         return Solution(values, reached, slopes, self.linearisation, self.channels)

@@ -23,14 +23,15 @@ class _Tuning(NamedTuple):
     """
 
     guide_size: int = 21
-    """Nodes along each of L*, a* and b*."""
+    cmyk_guide_size: int = 29
+    """Nodes along each of L*, a* and b*. A noisy press's ramps ripple a quarter less with more."""
     sweeps: int = 4
     neighbour_pull: float = 150.0
     """Passes that draw each node of the guide to its neighbours' mean, and the pull's weight."""
     firm_black: float = 400.0
     """The pull of the black field on the guide."""
     guide_pull: float = 0.5
-    outside_pull: float = 250.0
+    outside_pull: float = 1000.0
     """Towards the guide: in gamut; and outside it, per squared ΔE of miss. So a colour in gamut is
     met exactly, while one outside gives up a little closeness for values like its neighbours'."""
     reached: float = 0.1
@@ -69,7 +70,8 @@ class Inverse:
         self.device, self._greys = device, greys
         colours = device.coarse_samples.lab
         low, high = colours.min(axis=0) - 1, colours.max(axis=0) + 1
-        nodes = lattice(*np.linspace(low, high, _TUNING.guide_size).T)
+        size = _TUNING.cmyk_guide_size if inking else _TUNING.guide_size
+        nodes = lattice(*np.linspace(low, high, size).T)
         to_unit = Matrix(np.diag(1 / (high - low)), -low / (high - low))
         self._guide = Pipeline((to_unit, Grid(_guide_values(device, nodes, inking), "linear")))
 

@@ -18,7 +18,7 @@ class _Tuning(NamedTuple):
     """The weight of squared differences between neighbouring knots' changes."""
     beta1: float = 0.8
     beta2: float = 0.95
-    """Adam's decay rates. They are below the usual ones, since there are only about 100 steps."""
+    """Adam's decay rates. They are below the usual ones, since there are under 100 steps."""
     epsilon: float = 0.2
     """Adam's. Gradients under it move a knot in proportion, so a settled field stays still."""
 

@@ -6,6 +6,7 @@ gamut collapses, and with it the detail in saturated areas. So that direction ha
     ½ · Σ max(1 − kept / wanted, 0)²
 
 where `kept` is the share of a small step's ΔE00 that survives, along the step's own direction.
+Without it, the 5th percentile of that share falls by half on the bench's printers.
 """
 
 from typing import NamedTuple
