@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import solveh_banded
 
 from iccgen.base.types import Array, Transform
 from iccgen.color.device_types import BLACK_INK
@@ -44,8 +43,8 @@ class _Tuning(NamedTuple):
     worthwhile_slope: float = 15.0
     most_forgone: float = 0.7
     """Ink that darkens by less L* per full scale than the first is left off, up to this L*."""
-    rounds: int = 12
-    inner_rounds: int = 4
+    rounds: int = 8
+    inner_rounds: int = 3
     damping: float = 10.0
     """Of Gauss-Newton, of finding the limits that bind in each step, and a step's weight."""
 
@@ -100,15 +99,13 @@ def darkest_grey(forward: Transform, white: Array) -> Array:
     return np.asarray(values[costs.argmin()])
 
 
-def _solve_banded(blocks: Array, couplings: Array, right: Array) -> Array:
+def _solve_path(blocks: Array, couplings: Array, right: Array) -> Array:
     """`blocks` are 4×4 per point. `couplings[c, i, j]` ties channel c of points i and j."""
-    count = len(blocks)
-    bands = np.zeros((9, count, 4))
-    for offset in range(4):
-        bands[offset, :, : 4 - offset] = np.diagonal(blocks, offset, 1, 2)
-    for offset in range(3):
-        bands[4 * offset, : count - offset] += np.diagonal(couplings, offset, 1, 2).T
-    return np.asarray(solveh_banded(bands.reshape(9, -1), right.ravel(), lower=True)).reshape(-1, 4)
+    points, channels = np.arange(len(blocks)), np.arange(4)
+    matrix = np.zeros((len(blocks), 4, len(blocks), 4))
+    matrix[:, channels, :, channels] = couplings
+    matrix[points, :, points, :] += blocks
+    return np.linalg.solve(matrix.reshape(right.size, -1), right.ravel()).reshape(-1, 4)
 
 
 def grey_curves(
@@ -158,7 +155,7 @@ def grey_curves(
             couplings = bending + steps.T @ (falling[:, :, None] * steps)
             outside = _LIMIT * ((values < 0) | (values > tops))
             over = _LIMIT * (values.sum(axis=1) > device.limits.total)
-            values = _solve_banded(
+            values = _solve_path(
                 blocks + outside[:, :, None] * np.eye(4) + over[:, None, None],
                 couplings,
                 right + outside * np.clip(values, 0, tops) + over[:, None] * device.limits.total,
