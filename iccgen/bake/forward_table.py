@@ -7,7 +7,7 @@ import numpy as np
 
 from iccgen.bake.grid_layout import NO_CURVES
 from iccgen.base.sampling import spread_to_edges
-from iccgen.base.types import Array, Transform
+from iccgen.base.types import Array
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
 from iccgen.devices.device import Device
@@ -25,7 +25,7 @@ _LOSSLESS = 0.05
 """In ΔE00: a profile's own table is kept if writing it again changes no colour by more."""
 _LARGEST_FITTED_NODES = 41**3 + 21**4
 """Beyond this, cells are so small that plain samples at the nodes are as good."""
-_FITTING_PASSES = 6
+_FITTING_PASSES = 4
 
 # An XYZ table holds the L* of each of X, Y and Z, with white on the exact 16-bit code 0.8.
 _WHITE_CODE = 0.8
@@ -85,16 +85,15 @@ def _fit_to_midpoints(fine: Array) -> Array:
     return nodes.astype(float)
 
 
-def forward_table(device: Device, size: int, finish: Transform = np.asarray) -> ForwardTable:
-    """`finish` is applied to the device's colours, in arrays of any shape."""
+def forward_table(device: Device, size: int) -> ForwardTable:
     channels, linearisation = device.channels, device.linearisation
     if size**channels > _LARGEST_FITTED_NODES:
-        lab = finish(sample_forward(device.forward, channels, size, linearisation).astype(float))
+        lab = sample_forward(device.forward, channels, size, linearisation).astype(float)
     else:
         fine = device.sampled.table
         if len(fine) != 2 * size - 1:
             fine = sample_forward(device.forward, channels, 2 * size - 1, linearisation)
-        lab = _fit_to_midpoints(np.array([finish(plane) for plane in fine], np.float32))
+        lab = _fit_to_midpoints(fine)
     lab[device.colour_space.white_node] = 100, 0, 0
     curves = tuple(map(SampledCurve, linearisation.curves)) or (IDENTITY,) * channels
     return ForwardTable(Curves(curves), lab)
