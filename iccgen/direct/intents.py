@@ -1,8 +1,5 @@
 """What each table of a profile stands for."""
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 
 from iccgen.base.jit import in_threads
@@ -11,9 +8,9 @@ from iccgen.color.lab import lab_to_xyz, scale_black
 from iccgen.devices.loading import LoadedDevice
 from iccgen.direct.rendering import Rendering, TableRendering
 from iccgen.direct.settings import ProfileSettings
+from iccgen.gamut.device import device_gamut
 from iccgen.gamut.mesh import Gamut
 from iccgen.icc.black import pcs_black
-from iccgen.mapping.auto.mapping import shared_clip
 from iccgen.mapping.black_point import BlackTint
 
 
@@ -21,6 +18,18 @@ def is_matrix_trc(loaded: LoadedDevice) -> bool:
     """Whether the profile is tone curves and perhaps a matrix, with no tables."""
     device = loaded.device
     return device.colour_space.is_grey or (device.traits.emits_light and loaded.model == "matrix")
+
+
+def gamuts_of(source: LoadedDevice, destination: LoadedDevice) -> tuple[Gamut, Gamut]:
+    """The source's and the destination's. A second thread meanwhile inverts the destination."""
+
+    def gamut_of(loaded: LoadedDevice) -> Gamut:
+        if loaded is source and not is_matrix_trc(destination):
+            _ = destination.device.inverse
+        return device_gamut(loaded.device)
+
+    source_gamut, gamut = in_threads(gamut_of, [source, destination])
+    return source_gamut, gamut
 
 
 def table_renderings(
@@ -32,22 +41,17 @@ def table_renderings(
     device = loaded.device
     wanted: dict[str, tuple[Intent, str]] = {
         "B2A0": ("perceptual", settings.perceptual),
-        "B2A2": ("saturation", settings.saturation),
         "B2A1": ("relative", settings.colorimetric),
+        "B2A2": ("saturation", settings.saturation),
     }
     # Engines give a display's saturation intent its perceptual table.
     if device.traits.emits_light and settings.saturation == "auto":
         del wanted["B2A2"]
-    # Made before the threads start, so that they share them.
-    shared: list[Callable[[], object]] = [lambda: device.inverse, partial(shared_clip, gamut)]
-    in_threads(lambda make: make(), shared)
     black = pcs_black(settings.icc_version, gamut.black if device.is_rgb_display else None)
-
-    def render(tag: str) -> TableRendering:
-        intent, spec = wanted[tag]
-        return TableRendering(Rendering(spec, source, gamut, intent), black)
-
-    return dict(sorted(zip(wanted, in_threads(render, wanted), strict=True)))
+    return {
+        tag: TableRendering(Rendering(spec, source, gamut, intent), black)
+        for tag, (intent, spec) in wanted.items()
+    }
 
 
 def perceptual_colours(gamut: Gamut, pcs_black_xyz: Array) -> Transform:

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from iccgen.base.lazy import locked_cached_property
 from iccgen.base.types import Array, Intent
 from iccgen.color.lab import lab_to_xyz, scale_black
 from iccgen.devices.inverse.sampled import Solution
 from iccgen.gamut.mesh import Gamut
+from iccgen.mapping.base import Mapping
 from iccgen.mapping.methods import intent_mapping
 
 
@@ -15,8 +17,12 @@ class Rendering:
     def __init__(self, spec: str, source: Gamut, destination: Gamut, intent: Intent) -> None:
         assert destination.device
         self.source, self.destination, self.intent = source, destination, intent
-        self.device = destination.device
-        self._mapping = intent_mapping(spec, source, destination, intent)
+        self.device, self._spec = destination.device, spec
+
+    @locked_cached_property
+    def _mapping(self) -> Mapping:
+        """Made on first use, so that one table is baked while another's mapping is optimised."""
+        return intent_mapping(self._spec, self.source, self.destination, self.intent)
 
     def __call__(self, lab: Array) -> Solution:
         return self._mapping.reproduce(lab)

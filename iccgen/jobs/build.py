@@ -24,11 +24,11 @@ from iccgen.devices.loading import (
     with_inking,
 )
 from iccgen.direct.calibration import calibrated
+from iccgen.direct.intents import gamuts_of
 from iccgen.direct.link import Link, check_destination
 from iccgen.direct.recipe import Recipe
 from iccgen.direct.recipe_inputs import reference_to, with_recipe
 from iccgen.direct.settings import LinkSettings, ProfileSettings
-from iccgen.gamut.device import device_gamut
 from iccgen.gamut.mesh import Gamut
 from iccgen.icc.profile import Profile, parse_profile, profile_bytes
 from iccgen.jobs.build_input import build_input
@@ -52,11 +52,11 @@ def _bake(
     settings: ProfileSettings,
     text: ProfileText,
     progress: Progress,
-) -> tuple[bytes, Recipe, dict[str, InverseTable], list[Gamut]]:
+) -> tuple[bytes, Recipe, dict[str, InverseTable], tuple[Gamut, Gamut]]:
     check_destination(destination)
     progress(Step("map", "Computing the gamuts and mappings", destination.device.name))
-    gamuts = in_threads(device_gamut, [source.device, destination.device])
-    tables = plan_tables(destination, gamuts[0], gamuts[1], settings)
+    gamuts = gamuts_of(source, destination)
+    tables = plan_tables(destination, *gamuts, settings)
     progress(Step("bake", "Baking the tables", destination.device.name))
     inputs = {"source": source, "destination": destination}
     if destination.earlier:

@@ -1,5 +1,6 @@
 """`auto` as a Mapping, for each intent."""
 
+import threading
 from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
@@ -19,22 +20,24 @@ _FITS_WITHIN = 1.0
 """In ΔE00, about the least that can be seen. A source that strays no farther outside the
 destination is just clipped."""
 _CLIPS: WeakKeyDictionary[Gamut, ContinuousClip] = WeakKeyDictionary()
+_CLIPS_LOCK = threading.Lock()
 
 
-def shared_clip(destination: Gamut) -> ContinuousClip:
+def _shared_clip(destination: Gamut) -> ContinuousClip:
     """The clip that every intent into this gamut ends with."""
     if destination.device is None or destination.device.colour_space.is_grey:
         raise InputError(
             "the auto mapping needs a colour device as its destination",
             cure="Name another mapping, such as min-de.",
         )
-    if destination not in _CLIPS:
-        _CLIPS[destination] = ContinuousClip(destination.device, destination)
-    return _CLIPS[destination]
+    with _CLIPS_LOCK:
+        if destination not in _CLIPS:
+            _CLIPS[destination] = ContinuousClip(destination.device, destination)
+        return _CLIPS[destination]
 
 
 def _solver(source: Gamut, destination: Gamut, intent: Intent) -> Callable[[Array], Solution]:
-    clip = shared_clip(destination)
+    clip = _shared_clip(destination)
     if intent == "relative":
         return clip
     tone, colours = BlackPointMapping(source, destination, toe=True), source_lattice(source)
