@@ -50,8 +50,11 @@ class BlackTint:
         return cls(gamut.black, min(reach, _TUNING.longest_tint))
 
     def tint(self, lightness: Array) -> Array:
-        fade = np.clip(1 - (lightness - self.black[0]) / self.reach, 0, 1) ** _TUNING.fade_power
-        return np.asarray(fade[:, None] * self.black * [0, 1, 1])
+        """Black's a* and b* as far as they last at these lightnesses, as rows of Lab."""
+        tint, depth = np.zeros((len(lightness), 3)), 1 - (lightness - self.black[0]) / self.reach
+        rows = np.flatnonzero(depth > 0)
+        tint[rows, 1:] = np.outer(np.minimum(depth[rows], 1) ** _TUNING.fade_power, self.black[1:])
+        return tint
 
 
 class BlackPointMapping:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from iccgen.base.jit import kernel
 from iccgen.base.types import Array
 from iccgen.color.device_types import BLACK_INK
 from iccgen.devices.inverse.sampled import Solution
@@ -25,13 +26,13 @@ from iccgen.mapping.black_point import BlackPointMapping
 class _Tuning(NamedTuple):
     """Set by hand on the bench's printers, for plate roughness, banding and perceptual error."""
 
-    low_knee: float
     high_knee: float
+    low_knee: float = 4.5
     """In percent: how far a plate's limits are rounded off. Ink saturates, so its last fifth shows
     little; its first dots show at once."""
-    bend_weight: float
+    bend_weight: float = 0.015
     """More gives smoother plates, and colours further from their aims."""
-    rate: float
+    rate: float = 2.0
     """In percent: the most that a knot moves in one step."""
     black_weight: float = 0.001
     """More follows the black generation settings closely, creases included."""
@@ -39,8 +40,8 @@ class _Tuning(NamedTuple):
     """In chroma: where the correction that puts greys on the grey curves counts half."""
 
 
-_THREE_CHANNELS = _Tuning(low_knee=5.0, high_knee=8.0, bend_weight=0.015, rate=1.5)
-_WITH_BLACK = _Tuning(low_knee=4.0, high_knee=20.0, bend_weight=0.003, rate=3.0)
+_THREE_CHANNELS = _Tuning(high_knee=8.0)
+_WITH_BLACK = _Tuning(high_knee=20.0, bend_weight=0.003)
 _GREY_STEPS = 401
 
 
@@ -53,6 +54,24 @@ class _Colours:
     """Of the greys that are as light as they."""
     grey_values: Array
     greyness: Array
+    low_knees: Array
+    high_knees: Array
+    """They close up towards the greys, which must reach bare paper and full black."""
+
+
+@kernel
+def _clamp_roundly(values: Array, low: Array, high: Array, tops: Array, slopes: Array) -> None:
+    """Clamp in place, with a parabola round each corner. `slopes` gets the clamp's."""
+    for row in range(len(values)):
+        for c in range(4):
+            value = values[row, c]
+            rise = min(max((value + low[row, c]) / (2 * low[row, c]), 0.0), 1.0)
+            fall = min(max((tops[c] + high[row, c] - value) / (2 * high[row, c]), 0.0), 1.0)
+            if fall < 1.0:
+                values[row, c] = tops[c] - high[row, c] * fall**2
+            elif rise < 1.0:
+                values[row, c] = low[row, c] * rise**2
+            slopes[row, c] = rise * fall
 
 
 class DeviceValueField:
@@ -71,8 +90,8 @@ class DeviceValueField:
 
         knots = FIELD_SPACE.knots.reshape(-1, 3)
         start = 100 * clip(tone(knots) * [1, weights.chroma_gain, weights.chroma_gain]).linearised
-        low, high = self._knees(self._prepare(knots))
-        start += np.where(start >= self._tops, high / 2, 0) - np.where(start <= 0, low, 0)
+        at_knots = self._prepare(knots)
+        start += (start >= self._tops) * at_knots.high_knees / 2 - (start <= 0) * at_knots.low_knees
         self._field = start.reshape(FIELD_SPACE.zeros().shape)
 
         clipped = clip(tone(colours) * [1, weights.chroma_gain, weights.chroma_gain])
@@ -103,27 +122,24 @@ class DeviceValueField:
 
     def _prepare(self, lab: Array) -> _Colours:
         lightness = np.clip(lab[:, 0], self._grey_levels[0], 100)
+        colourfulness = self._tone.colourfulness(lab, self._tuning.grey_radius)
+        knee_shares = colourfulness * self._tops / 100 + 1e-9
         return _Colours(
             FIELD_SPACE.places(np.column_stack([lightness, lab[:, 1:]])),
             FIELD_SPACE.places(self._tone.source_greys(lightness)),
             np.column_stack([np.interp(lightness, self._grey_levels, g) for g in self._greys.T]),
-            1 - self._tone.colourfulness(lab, self._tuning.grey_radius),
+            1 - colourfulness,
+            self._tuning.low_knee * knee_shares,
+            self._tuning.high_knee * knee_shares,
         )
 
-    def _knees(self, colours: _Colours) -> tuple[Array, Array]:
-        """They close up towards the greys, which must reach bare paper and full black."""
-        share = (1 - colours.greyness) * self._tops / 100 + 1e-9
-        return self._tuning.low_knee * share, self._tuning.high_knee * share
-
     def _values(self, colours: _Colours) -> tuple[Array, Array]:
-        """Device values, clamped with a parabola round each corner, and that clamp's slope."""
+        """Device values, and the slope of their clamp."""
         grey_miss = colours.grey_values - FIELD_SPACE.read(self._field, colours.grey_places)
         values = FIELD_SPACE.read(self._field, colours.places) + colours.greyness * grey_miss
-        low, high = self._knees(colours)
-        rise = np.clip((values + low) / (2 * low), 0, 1)
-        fall = np.clip((self._tops + high - values) / (2 * high), 0, 1)
-        values = np.where(rise < 1, low * rise**2, values)
-        return np.where(fall < 1, self._tops - high * fall**2, values), rise * fall
+        slopes = np.empty_like(values)
+        _clamp_roundly(values, colours.low_knees, colours.high_knees, self._tops, slopes)
+        return values, slopes
 
     def _print(self, percents: Array) -> Solution:
         return self._device.at(self._device.limits.clamp(percents / 100))
