@@ -17,7 +17,7 @@ from iccgen.base.types import Array
 class _Tuning(NamedTuple):
     """Set by hand on the bench charts, for the banding of plates."""
 
-    weight: float = 7.0
+    weight: float = 5.0
     """Against a squared ΔE00 at one sample. More gives smoother plates and less exact colours."""
     free_turn: float = 1.0
     steepest_turn: float = 2.0

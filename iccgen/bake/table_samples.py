@@ -38,7 +38,7 @@ class _Tuning(NamedTuple):
     cell_weight: float = 0.2
     ramp_weight: float = 0.1
     grey_weight: float = 3.0
-    gamut_weight: float = 3.5
+    gamut_weight: float = 2.7
     """Of a squared ΔE00 at a node, amid a cell, on a ramp, on the grey axis, and in the gamut."""
     plate_weight: float = 8.0**2
     """The squared ΔE00 charged for a full-scale miss in a channel, even if the colour is right."""
@@ -46,7 +46,7 @@ class _Tuning(NamedTuple):
     ramps_per_face_node: float = 2.75
     """More samples make the fit steadier, and slower in proportion."""
     easy_share: float = 0.4
-    """Of the samples: enough for a table that has no crease at the gamut's surface to follow."""
+    """Of the samples: enough for a table that has no crease to follow."""
     tetrahedral_share: float = 0.7
     """Engines agree on trilinear for Lab tables. XYZ ones are fitted to this blend of the two."""
 
@@ -86,9 +86,16 @@ class TableSampler:
     encoding: OutputEncoding
 
     @property
+    def _is_creased(self) -> bool:
+        """Whether the mapping has a crease at the gamut's surface that runs through the cells.
+
+        Compression leaves none, and on a display's own axes it lies on node planes.
+        """
+        return not (self.direct.scales_black or self.layout.is_aligned)
+
+    @property
     def _effort(self) -> float:
-        """Compression leaves no crease, and on a display's own axes it lies on node planes."""
-        return _TUNING.easy_share if self.direct.scales_black or self.layout.is_aligned else 1.0
+        return 1.0 if self._is_creased else _TUNING.easy_share
 
     def _weighted_colours(self, used: Array) -> list[tuple[Array, float]]:
         """Where, besides at the nodes and along the ramps, the table should be right."""
@@ -147,7 +154,7 @@ class TableSampler:
     def sample(self, nodes: Array) -> tuple[Samples, Ramps, Array]:
         """All samples, nodes first; the ramps among them; and each node's channel strengths.
 
-        A strength is a channel's ΔE00 per full scale, or 0 at a node that neither gamut holds.
+        A strength is a channel's ΔE00 per full scale, or 0 where creases need no watching.
         """
         along, rendering = self._ramp_colours(), self.direct.rendering
         used = rendering.destination.contains(nodes) | rendering.source.contains(nodes)
@@ -158,4 +165,5 @@ class TableSampler:
         samples, shown, slopes, strengths = self._sample(colours, weights)
         rows = slice(len(weights) - len(along), None)
         ramps = Ramps(rows, shown[rows], slopes[rows], strengths[rows])
-        return samples, ramps, strengths[: len(nodes)] * used[:, None]
+        watched = used[:, None] & self._is_creased
+        return samples, ramps, strengths[: len(nodes)] * watched

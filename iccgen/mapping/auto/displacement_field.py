@@ -24,7 +24,7 @@ class _Tuning(NamedTuple):
     """In chroma: where the displacement counts half. It is zero on the greys."""
     outside_weight: float = 0.5
     """Draws back aims that leave the gamut, where the clip hides them from the other terms."""
-    rate: float = 1.0
+    rate: float = 1.2
     """In ΔE76: the most that a knot moves in one step."""
     clip_steps: int = 3
     """Enough to settle. An unsettled clip lets another processor's rounding steer the field."""
@@ -88,7 +88,7 @@ class DisplacementField:
             )
             return FIELD_SPACE.gather(share * gradient, places)
 
-        descend(self._field, field_gradient, weights.steps * 5 // 8, _TUNING.rate)
+        descend(self._field, field_gradient, weights.steps // 2, _TUNING.rate)
 
     def __call__(self, lab: Array) -> Solution:
         shift = FIELD_SPACE.read(self._field, FIELD_SPACE.places(lab))[:, :3]
