@@ -16,18 +16,24 @@ from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid, Matrix
 
 
+class _Guide(NamedTuple):
+    size: int
+    """Nodes along each of L*, a* and b*."""
+    sweeps: int
+    neighbour_pull: float
+    """Passes that draw each node to its neighbours' mean, and the pull's weight."""
+
+
 class _Tuning(NamedTuple):
     """Set by hand on real and simulated imperfect devices, for the ripples and jumps in ramps.
 
     A pull is the squared ΔE00 that a full-scale change of a channel counts as.
     """
 
-    guide_size: int = 21
-    cmyk_guide_size: int = 29
-    """Nodes along each of L*, a* and b*. A noisy press's ramps ripple a quarter less with more."""
-    sweeps: int = 4
-    neighbour_pull: float = 150.0
-    """Passes that draw each node of the guide to its neighbours' mean, and the pull's weight."""
+    guide: _Guide = _Guide(21, 4, 150.0)
+    cmyk_guide: _Guide = _Guide(29, 1, 0.5)
+    """A press's black field settles the choice. With the other guide, its ramps ripple a third
+    more; with no sweep, its round trips are an eighth worse."""
     firm_black: float = 400.0
     """The pull of the black field on the guide."""
     guide_pull: float = 0.5
@@ -45,20 +51,22 @@ class _Tuning(NamedTuple):
 _TUNING = _Tuning()
 
 
-def _guide_values(device: SampledDevice, nodes: Array, inking: Inking | None) -> Array:
+def _guide_values(
+    device: SampledDevice, nodes: Array, guide: _Guide, inking: Inking | None
+) -> Array:
     """For a lattice of colours. Where many values give a colour, neighbours choose alike."""
     lab, shape = nodes.reshape(-1, 3), (*nodes.shape[:-1], 4)
     metrics = de2000_tensors(lab)
     found = device.solve(device.starting_values(lab), lab, metrics, steps=8)
-    if inking:  # the black field settles the choice
-        blacks = black_field(device, nodes, found, metrics, inking.black).ravel()
-        pull = _TUNING.firm_black
-        found = device.solve(found.linearised, found.lab, metrics, blacks, black_pull=pull, steps=6)
-        return np.column_stack([found.linearised[:, :BLACK_INK], blacks]).reshape(shape)
-    for _ in range(_TUNING.sweeps):
+    for _ in range(guide.sweeps):
         around = neighbour_mean(found.linearised.reshape(shape)).reshape(-1, 4)
-        found = device.solve(around, lab, metrics, steps=3, pull=_TUNING.neighbour_pull)
-    return found.linearised.reshape(shape)
+        found = device.solve(around, lab, metrics, steps=3, pull=guide.neighbour_pull)
+    if not inking:
+        return found.linearised.reshape(shape)
+    blacks = black_field(device, nodes, found, metrics, inking.black).ravel()
+    pull = _TUNING.firm_black
+    found = device.solve(found.linearised, found.lab, metrics, blacks, black_pull=pull, steps=6)
+    return np.column_stack([found.linearised[:, :BLACK_INK], blacks]).reshape(shape)
 
 
 class Inverse:
@@ -70,10 +78,11 @@ class Inverse:
         self.device, self._greys = device, greys
         colours = device.coarse_samples.lab
         low, high = colours.min(axis=0) - 1, colours.max(axis=0) + 1
-        size = _TUNING.cmyk_guide_size if inking else _TUNING.guide_size
-        nodes = lattice(*np.linspace(low, high, size).T)
+        guide = _TUNING.cmyk_guide if inking else _TUNING.guide
+        nodes = lattice(*np.linspace(low, high, guide.size).T)
         to_unit = Matrix(np.diag(1 / (high - low)), -low / (high - low))
-        self._guide = Pipeline((to_unit, Grid(_guide_values(device, nodes, inking), "linear")))
+        values = _guide_values(device, nodes, guide, inking)
+        self._guide = Pipeline((to_unit, Grid(values, "linear")))
 
     def __call__(self, lab: Array, metrics: Array) -> Solution:
         """The nearest reproducible colours, for colours in the gamut or close to it."""
