@@ -30,11 +30,10 @@ class _Tuning(NamedTuple):
     """Along a ramp, in the source's device values, of the channel that changes most."""
     overhang: float = 0.3
     """Ramps start up to this far outside the device's cube, and are clamped onto its faces."""
-    free_bend: float = 0.4
+    free_bend: float = 0.3
     steepest_bend: float = 2.0
-    """Second differences in ΔE76: free below the first, and charged linearly past the second."""
-    free_plate_bend: float = 0.2
-    """In ΔE00 of one plate alone. Plates can ripple against each other and keep the colour."""
+    """Second differences, in ΔE76 of the colour and in ΔE00 of each plate alone: free below the
+    first, and charged linearly past the second. Plates can ripple and yet keep the colour."""
 
 
 _TUNING = _Tuning()
@@ -115,7 +114,7 @@ def add_bending_gradient(
     """Add the gradient of the bends, in colour and on each plate. `work` is (4, RAMP_LENGTH, 4)."""
     shown, plates, on_shown, on_plates = work[0], work[1], work[2], work[3]
     top, steepest = load(tops, 0), _TUNING.steepest_bend
-    free_bend, free_turn = _TUNING.free_bend, _TUNING.free_plate_bend
+    free_bend = _TUNING.free_bend
     for first in range(0, len(lab), RAMP_LENGTH):
         for i in range(RAMP_LENGTH):
             row = first + i
@@ -134,7 +133,7 @@ def add_bending_gradient(
                 _pull(on_shown, i, bend * ((min(length, steepest) - free_bend) / length))
             strength = load(strengths, first + i)
             turn = minimum(maximum(_bend(plates, i) * strength, -steepest), steepest)
-            free = minimum(maximum(turn, -free_turn), free_turn)
+            free = minimum(maximum(turn, -free_bend), free_bend)
             _pull(on_plates, i, (turn - free) * strength)
         for i in range(RAMP_LENGTH):
             row, code, push = first + i, load(plates, i), load(on_plates, i)

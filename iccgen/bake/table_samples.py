@@ -34,12 +34,9 @@ from iccgen.direct.rendering import TableRendering
 class _Tuning(NamedTuple):
     """Set by hand on the bench charts, for table error, round trips and banding."""
 
-    node_weight: float = 0.05
-    cell_weight: float = 0.2
-    ramp_weight: float = 0.1
-    grey_weight: float = 3.0
-    gamut_weight: float = 2.7
-    """Of a squared ΔE00 at a node, amid a cell, on a ramp, on the grey axis, and in the gamut."""
+    gamut_weight: float = 2.8
+    other_weight: float = 0.1
+    """Of a squared ΔE00: at greys and the device's own colours; and at nodes, cells and ramps."""
     plate_weight: float = 8.0**2
     """The squared ΔE00 charged for a full-scale miss in a channel, even if the colour is right."""
     greys_per_node: int = 16
@@ -103,7 +100,7 @@ class TableSampler:
         centres = np.argwhere(touched_cells(used.reshape([layout.size] * 3))) + 0.5
         black = xyz_to_lab(self.direct.black) * [1, 0, 0]
         greys = np.linspace(black, [100, 0, 0], _TUNING.greys_per_node * layout.size)
-        groups = [(layout.colours(centres), _TUNING.cell_weight), (greys, _TUNING.grey_weight)]
+        groups = [(layout.colours(centres), _TUNING.other_weight), (greys, _TUNING.gamut_weight)]
         if not self.direct.scales_black:
             count = int(2 * self._effort * layout.size**3)
             inside = _device_colours(self.direct.rendering.device, count)
@@ -158,8 +155,8 @@ class TableSampler:
         """
         along, rendering = self._ramp_colours(), self.direct.rendering
         used = rendering.destination.contains(nodes) | rendering.source.contains(nodes)
-        groups = [(nodes, _TUNING.node_weight), *self._weighted_colours(used)]
-        groups.append((along, _TUNING.ramp_weight))
+        groups = [(nodes, _TUNING.other_weight), *self._weighted_colours(used)]
+        groups.append((along, _TUNING.other_weight))
         weights = np.concatenate([np.full(len(lab), weight) for lab, weight in groups])
         colours = np.concatenate([lab for lab, _ in groups])
         samples, shown, slopes, strengths = self._sample(colours, weights)

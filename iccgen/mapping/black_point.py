@@ -19,14 +19,10 @@ class _Tuning(NamedTuple):
     """In L*. Any shorter, and the fade would be lost inside the first cell of a LUT."""
     tint_stretch: float = 1.2
     """A tint fades over this multiple of the height at which greys first fit."""
-    fade_power: float = 1.3
-    """Above 1, the fade ends without a corner."""
     toe_power: float = 1.7
     """Of the curve that lifts shadows onto black. More reaches further up the greys."""
     full_range_contrast: float = 0.62
-    contrast_power: float = 1.3
-    """The share of a colour difference that should survive is the first, times the share of the L*
-    range that is left, raised to the second."""
+    """The share of a colour difference that should survive, if all of the L* range is left."""
 
 
 _TUNING = _Tuning()
@@ -53,7 +49,7 @@ class BlackTint:
         """Black's a* and b* as far as they last at these lightnesses, as rows of Lab."""
         tint, depth = np.zeros((len(lightness), 3)), 1 - (lightness - self.black[0]) / self.reach
         rows = np.flatnonzero(depth > 0)
-        tint[rows, 1:] = np.outer(np.minimum(depth[rows], 1) ** _TUNING.fade_power, self.black[1:])
+        tint[rows, 1:] = np.outer(np.minimum(depth[rows], 1), self.black[1:])
         return tint
 
 
@@ -73,7 +69,7 @@ class BlackPointMapping:
         else:  # an image whose darkest tone can be shown as it is
             self._from = self._to
         kept = min((100 - self._to.black[0]) / (100 - self._from.black[0]), 1)
-        self.least_contrast = _TUNING.full_range_contrast * float(kept) ** _TUNING.contrast_power
+        self.least_contrast = _TUNING.full_range_contrast * float(kept)
         """The share of a colour difference that should survive: less where the range is short."""
 
     @property

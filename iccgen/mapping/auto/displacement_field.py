@@ -1,7 +1,7 @@
 """Compression for displays: a smooth displacement in Lab, then the clip.
 
 Where no displacement is needed, colours stay exact, as a video LUT wants them. The cost is
-that of `objective` on the clipped colours, plus ½ · outside_weight · (distance of the clip)².
+that of `objective` on the clipped colours.
 """
 
 from typing import NamedTuple
@@ -22,8 +22,6 @@ class _Tuning(NamedTuple):
 
     grey_radius: float = 8.0
     """In chroma: where the displacement counts half. It is zero on the greys."""
-    outside_weight: float = 0.5
-    """Draws back aims that leave the gamut, where the clip hides them from the other terms."""
     rate: float = 1.2
     """In ΔE76: the most that a knot moves in one step."""
     clip_steps: int = 3
@@ -79,14 +77,8 @@ class DisplacementField:
             aim = toned + share * FIELD_SPACE.read(self._field, places)[:, :3]
             found = clip.device.sampled.solve(values, aim, metrics, steps=_TUNING.clip_steps)
             values[:] = found.linearised
-            gradient = np.zeros_like(values)
-            gradient[:, :3] = _projected_on_surface(
-                objective.colour_gradient(found.lab), found, metrics
-            )
-            gradient[:, :3] += _TUNING.outside_weight * np.einsum(
-                "nij,nj->ni", metrics, aim - found.lab
-            )
-            return FIELD_SPACE.gather(share * gradient, places)
+            gradient = _projected_on_surface(objective.colour_gradient(found.lab), found, metrics)
+            return FIELD_SPACE.gather(share * padded(gradient), places)
 
         descend(self._field, field_gradient, weights.steps // 2, _TUNING.rate)
 

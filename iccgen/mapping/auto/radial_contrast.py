@@ -21,9 +21,8 @@ from iccgen.color.metric import de2000_tensors
 class _Tuning(NamedTuple):
     """Set by hand on the bench charts, for the detail kept in saturated colours."""
 
-    least_clip: float = 2.0
-    least_chroma: float = 15.0
-    """In ΔE76 and C*: colours that are clipped less, or are duller, are not watched."""
+    least_step: float = 2.0
+    """In ΔE76: colours that are clipped less, or are nearer to grey, are not watched."""
     ridge: float = 0.05
     """Steadies a step's expression in lattice edges, where those are nearly parallel."""
 
@@ -55,10 +54,8 @@ class RadialContrast:
     def __init__(self, colours: Array, clipped: Array, side: int, wanted: float) -> None:
         """`wanted` is the share of such a step's ΔE00 that should survive."""
         moves = clipped - colours
-        squeezed = np.flatnonzero(
-            (np.linalg.norm(moves, axis=1) > _TUNING.least_clip)
-            & (np.hypot(*colours[:, 1:].T) > _TUNING.least_chroma)
-        )
+        lengths = np.minimum(np.linalg.norm(moves, axis=1), np.hypot(*colours[:, 1:].T))
+        squeezed = np.flatnonzero(lengths > _TUNING.least_step)
         rows = np.tile(squeezed, 2)
         steps = np.vstack([-colours[squeezed] * [0, 1, 1], moves[squeezed]])
         steps /= np.linalg.norm(steps, axis=1, keepdims=True)
