@@ -36,8 +36,6 @@ class _Tuning(NamedTuple):
     """Keeps every curve rising."""
     same_white: float = 0.05
     """In ΔE76: a white that is missed by less counts as shown."""
-    tint_fade: float = 3.0
-    """Black's tint falls to 1/e once this many times its own light has been added."""
     dimmest: float = 0.15
     """The least share of its luminance that a display may keep, to reach a white."""
     knee: float = 2.0
@@ -112,7 +110,7 @@ def _curves(display: Device, settings: ProfileSettings, white: Array) -> Array:
     lightness = xyz_to_lab(np.outer(shares, np.ones(3)), np.ones(3))[:, 0]
     steps = np.linspace(lightness[0], 100, _TUNING.solved_greys)
     solved = np.interp(steps, lightness, shares)
-    fade = np.exp(-(solved - floor) / (_TUNING.tint_fade * floor + 1e-9))
+    fade = np.exp(-(solved - floor) / (floor + 1e-9))  # black's tint, as more light is added
     greys = np.outer(solved, white) + fade[:, None] * (black - floor * white)
     linearised = display.linearisation.linearised(_values_for(display, greys)[0])
     linearised[0] = 0

@@ -26,8 +26,7 @@ class _HueShiftTuning(NamedTuple):
     tries: int = 21
     """Turns that are tried for each colour."""
     lightness_blur: float = 5.0
-    least_hue_blur: float = 3.0
-    """In L* and degrees: the deviations of the average over the best turns."""
+    """In L*: the deviation of the average over the best turns. In hue it is the limit."""
     least_gain: float = 0.1
     """In chroma per degree of the limit: a turn that gains this little is half made."""
     fade: float = 4.0
@@ -41,13 +40,10 @@ class _CuspTuning(NamedTuple):
     """In degrees, of the cusps' lightness and chroma."""
     least_chroma: float = 20.0
     """A cusp counts as at least this chromatic, so that greys stay put."""
-    shear_fade: float = 15.0
-    pull_fade: float = 25.0
+    fade: float = 20.0
     """In ΔE76 outside the gamut: where the shear, and the pull that follows, are whole."""
     pull: float = 0.6
     """The share of the way to the cusp's lightness that a far colour moves."""
-    pull_onset: float = 1.5
-    """The pull is whole from the cusp's chroma over this."""
 
 
 _HUE_SHIFT, _CUSPS = _HueShiftTuning(), _CuspTuning()
@@ -107,10 +103,7 @@ def hue_shift(destination: Gamut, limit: float) -> Transform:
 
     gains = np.array([look_up(chroma, levels, nodes[..., 2] + turn) for turn in turns]) - chroma
     gain = gains.max(axis=0)
-    widths = (
-        _HUE_SHIFT.lightness_blur / _HUE_SHIFT.level_step,
-        max(limit, _HUE_SHIFT.least_hue_blur),
-    )
+    widths = _HUE_SHIFT.lightness_blur / _HUE_SHIFT.level_step, limit
     wanted, weight = (
         gaussian_filter(table, widths, mode=("nearest", "wrap"))
         for table in (gain * turns[gains.argmax(axis=0)], gain)
@@ -133,20 +126,16 @@ def toward_cusps(source: Gamut, destination: Gamut) -> Transform:
     outside is then drawn towards that level. Greys stay put, and so does a source that fits.
     """
     start, goal = filled_cusps(source), filled_cusps(destination)
-    rise = HueCurve(
-        (goal - start)[:, 0] * _how_far_out(destination, start, _CUSPS.shear_fade), _CUSPS.hue_blur
-    )
-    level, widest = HueCurve(goal[:, 0], _CUSPS.hue_blur), lab_to_lch(goal)[:, 1]
-    full = HueCurve(
-        np.maximum(np.maximum(lab_to_lch(start)[:, 1], widest), _CUSPS.least_chroma),
-        _CUSPS.hue_blur,
-    )
+    shears = (goal - start)[:, 0] * _how_far_out(destination, start, _CUSPS.fade)
+    widest = np.maximum(lab_to_lch(start)[:, 1], lab_to_lch(goal)[:, 1])
+    rise, level = HueCurve(shears, _CUSPS.hue_blur), HueCurve(goal[:, 0], _CUSPS.hue_blur)
+    full = HueCurve(np.maximum(widest, _CUSPS.least_chroma), _CUSPS.hue_blur)
 
     def warp(lab: Array) -> Array:
-        hue, chroma, moved = hue_of(lab), np.hypot(lab[:, 1], lab[:, 2]), lab.copy()
-        moved[:, 0] += np.minimum(chroma / full(hue), 1) * rise(hue)
-        pull = _CUSPS.pull * _how_far_out(destination, moved, _CUSPS.pull_fade)
-        pull *= np.minimum(_CUSPS.pull_onset * chroma / full(hue), 1)
+        hue, moved = hue_of(lab), lab.copy()
+        vividness = np.minimum(np.hypot(lab[:, 1], lab[:, 2]) / full(hue), 1)
+        moved[:, 0] += vividness * rise(hue)
+        pull = _CUSPS.pull * vividness * _how_far_out(destination, moved, _CUSPS.fade)
         moved[:, 0] += pull * (level(hue) - moved[:, 0])
         return moved
 
