@@ -79,6 +79,14 @@ def test_perceptual_keeps_colours_from_a_wider_source_in_order(gamuts, corner):
     assert loss_of_chroma("perceptual", lab * [0, 1, 1] + [55, 0, 0]) < 0.15
 
 
+def test_perceptual_keeps_steps_of_chroma_where_it_squeezes_most(gamuts):
+    lab = gamuts[0].device.to_lab(np.random.default_rng(0).uniform(-0.3, 1.3, (5000, 3)).clip(0, 1))
+    vivid = lab[np.linalg.norm(gamuts[1].clip(lab) - lab, axis=1) > 3]
+    duller, mapping = vivid * [1, 0.95, 0.95], mapping_into(*gamuts, "perceptual")
+    kept = delta_e_2000(mapping(vivid), mapping(duller)) / delta_e_2000(vivid, duller)
+    assert np.percentile(kept, 5) > 0.25
+
+
 @pytest.mark.parametrize("lightness", [35, 50, 65])
 def test_the_clip_keeps_the_hue_of_azure_without_black_point_compensation(gamuts, lightness):
     lab = lch_to_lab([[lightness, 60, hue] for hue in range(250, 281, 5)])
