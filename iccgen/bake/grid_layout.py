@@ -107,13 +107,6 @@ class GridLayout:
         return self.colours(unit_lattice(self.size, 3).reshape(-1, 3) * (self.size - 1))
 
 
-def touched_cells(marked: Array) -> Array:
-    """Which cells have a corner among the nodes marked in a cube of booleans."""
-    for axis in range(3):
-        marked = np.delete(marked, 0, axis) | np.delete(marked, -1, axis)
-    return marked
-
-
 def _nodes_by_density(density: Array, cells: int) -> Array:
     """Indices of cells + 1 samples that split `density` evenly, first and last included."""
     mass = np.concatenate([[0], np.cumsum(density[1:])])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from iccgen.bake.grid_layout import GridLayout, touched_cells
+from iccgen.bake.grid_layout import GridLayout
 from iccgen.bake.output_encoding import OutputEncoding
 from iccgen.bake.ramps import RAMP_LENGTH, Ramps, ramp_colours
 from iccgen.bake.samples import Samples, locate
@@ -20,7 +20,7 @@ from iccgen.base.quad_algebra import (
     scaled,
 )
 from iccgen.base.quads import load, store
-from iccgen.base.sampling import spread
+from iccgen.base.sampling import spread_to_edges
 from iccgen.base.types import Array
 from iccgen.color.device_types import BLACK_INK
 from iccgen.color.difference import delta_e_2000
@@ -36,9 +36,11 @@ class _Tuning(NamedTuple):
 
     gamut_weight: float = 2.8
     other_weight: float = 0.1
-    """Of a squared ΔE00: at greys and the device's own colours; and at nodes, cells and ramps."""
+    """Of a squared ΔE00: at greys and the colours that the table is for; and at nodes and ramps."""
     plate_weight: float = 8.0**2
     """The squared ΔE00 charged for a full-scale miss in a channel, even if the colour is right."""
+    overhang: float = 0.04
+    """Device values are drawn from this far outside 0..1, and clamped onto the surface."""
     greys_per_node: int = 16
     ramps_per_face_node: float = 2.75
     """More samples make the fit steadier, and slower in proportion."""
@@ -52,12 +54,11 @@ _TUNING = _Tuning()
 
 
 def _device_colours(device: Device, count: int) -> Array:
-    """Colours from all over a device's gamut."""
-    values = spread(count, device.channels)
+    """Colours from all over a device's gamut, with some on its faces and edges."""
+    values = spread_to_edges(count, device.channels, _TUNING.overhang)
     if device.colour_space.has_black_ink:
         values[:, BLACK_INK] **= 2  # even black would make most of them dark
-    linearised = device.linearisation.linearised(values)
-    return device.sampled.at(device.limits.clamp(linearised)).lab
+    return device.to_relative_lab(device.within_limits(values))
 
 
 @kernel
@@ -94,24 +95,25 @@ class TableSampler:
     def _effort(self) -> float:
         return 1.0 if self._is_creased else _TUNING.easy_share
 
-    def _weighted_colours(self, used: Array) -> list[tuple[Array, float]]:
-        """Where, besides at the nodes and along the ramps, the table should be right."""
-        layout = self.layout
-        centres = np.argwhere(touched_cells(used.reshape([layout.size] * 3))) + 0.5
-        black = xyz_to_lab(self.direct.black) * [1, 0, 0]
-        greys = np.linspace(black, [100, 0, 0], _TUNING.greys_per_node * layout.size)
-        groups = [(layout.colours(centres), _TUNING.other_weight), (greys, _TUNING.gamut_weight)]
-        if not self.direct.scales_black:
-            count = int(2 * self._effort * layout.size**3)
-            inside = _device_colours(self.direct.rendering.device, count)
-            groups.append((inside, _TUNING.gamut_weight))
-        return groups
+    @property
+    def _source(self) -> Device:
+        return self.direct.rendering.source.device or standard_device("srgb")
+
+    def _main_colours(self) -> Array:
+        """Greys, and what the table is for: the source's colours, or those that stay exact."""
+        size, black = self.layout.size, xyz_to_lab(self.direct.black) * [1, 0, 0]
+        greys = np.linspace(black, [100, 0, 0], _TUNING.greys_per_node * size)
+        count = int(self._effort * 2 * size**3)
+        if self.direct.scales_black:
+            colours = self.direct.from_source(_device_colours(self._source, count))
+        else:
+            colours = _device_colours(self.direct.rendering.device, count)
+        return np.vstack([greys, colours])
 
     def _ramp_colours(self) -> Array:
         rendering = self.direct.rendering
-        source = rendering.source.device or standard_device("srgb")
         count = int(self._effort * _TUNING.ramps_per_face_node * self.layout.size**2)
-        lab = ramp_colours(source, count)
+        lab = ramp_colours(self._source, count)
         if not self.direct.scales_black:  # most colorimetric work has black point compensation
             gamuts = rendering.source, rendering.destination
             blacks = (lab_to_xyz(gamut.black * [1, 0, 0]) for gamut in gamuts)
@@ -148,19 +150,27 @@ class TableSampler:
 
         return Samples(cells, corners, codes, metrics, true_errors), shown, slopes, strengths
 
+    def _may_crease(self, nodes: Array) -> Array:
+        """Which nodes to watch. Those that neither gamut holds are seldom printed."""
+        if not self._is_creased:
+            return np.zeros(len(nodes), bool)
+        rendering = self.direct.rendering
+        return np.asarray(rendering.destination.contains(nodes) | rendering.source.contains(nodes))
+
     def sample(self, nodes: Array) -> tuple[Samples, Ramps, Array]:
         """All samples, nodes first; the ramps among them; and each node's channel strengths.
 
         A strength is a channel's ΔE00 per full scale, or 0 where creases need no watching.
         """
-        along, rendering = self._ramp_colours(), self.direct.rendering
-        used = rendering.destination.contains(nodes) | rendering.source.contains(nodes)
-        groups = [(nodes, _TUNING.other_weight), *self._weighted_colours(used)]
-        groups.append((along, _TUNING.other_weight))
+        along = self._ramp_colours()
+        groups = [
+            (nodes, _TUNING.other_weight),
+            (self._main_colours(), _TUNING.gamut_weight),
+            (along, _TUNING.other_weight),
+        ]
         weights = np.concatenate([np.full(len(lab), weight) for lab, weight in groups])
         colours = np.concatenate([lab for lab, _ in groups])
         samples, shown, slopes, strengths = self._sample(colours, weights)
         rows = slice(len(weights) - len(along), None)
         ramps = Ramps(rows, shown[rows], slopes[rows], strengths[rows])
-        watched = used[:, None] & self._is_creased
-        return samples, ramps, strengths[: len(nodes)] * watched
+        return samples, ramps, strengths[: len(nodes)] * self._may_crease(nodes)[:, None]
