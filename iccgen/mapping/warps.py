@@ -44,6 +44,8 @@ class _CuspTuning(NamedTuple):
     """In ΔE76 outside the gamut: where the shear, and the pull that follows, are whole."""
     pull: float = 0.6
     """The share of the way to the cusp's lightness that a far colour moves."""
+    pull_onset: float = 1.5
+    """The pull is whole from the cusp's chroma over this. At 1, a press gains no chroma."""
 
 
 _HUE_SHIFT, _CUSPS = _HueShiftTuning(), _CuspTuning()
@@ -133,9 +135,10 @@ def toward_cusps(source: Gamut, destination: Gamut) -> Transform:
 
     def warp(lab: Array) -> Array:
         hue, moved = hue_of(lab), lab.copy()
-        vividness = np.minimum(np.hypot(lab[:, 1], lab[:, 2]) / full(hue), 1)
-        moved[:, 0] += vividness * rise(hue)
-        pull = _CUSPS.pull * vividness * _how_far_out(destination, moved, _CUSPS.fade)
+        vividness = np.hypot(lab[:, 1], lab[:, 2]) / full(hue)
+        moved[:, 0] += np.minimum(vividness, 1) * rise(hue)
+        pull = _CUSPS.pull * _how_far_out(destination, moved, _CUSPS.fade)
+        pull *= np.minimum(_CUSPS.pull_onset * vividness, 1)
         moved[:, 0] += pull * (level(hue) - moved[:, 0])
         return moved
 

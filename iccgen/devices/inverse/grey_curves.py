@@ -38,6 +38,8 @@ class _Tuning(NamedTuple):
     black_ink: float = 10.0
     unwanted_black: float = 1.0
     """The weight of a miss of the black curve; and, not squared, of black where none is asked."""
+    eased_black: float = 0.3
+    """In L*: how much lighter than the darkest neutral a press's path aims, to end with no hook."""
     worthwhile_slope: float = 15.0
     most_forgone: float = 0.7
     """Ink that darkens by less L* per full scale than the first is left off, up to this L*."""
@@ -120,7 +122,7 @@ def grey_curves(
 
     darkest = darkest_neutral(device) if inking else darkest_grey(forward, white)
     ends = device.limits.clamp(np.array([darkest, white]))
-    lowest = true_lab(ends)[0, 0]
+    lowest = true_lab(ends)[0, 0] + (_TUNING.eased_black if inking else 0)
     targets = np.outer(np.linspace(lowest, 100, _POINTS), [1, 0, 0])
     spacing = max(targets[1, 0] - lowest, 0.05)
     depth = np.exp(-(((targets[:, 0] - lowest) / _TUNING.deep_shadows) ** 2))

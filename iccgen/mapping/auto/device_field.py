@@ -41,7 +41,7 @@ class _Tuning(NamedTuple):
 
 
 _THREE_CHANNELS = _Tuning(high_knee=8.0)
-_WITH_BLACK = _Tuning(high_knee=20.0, bend_weight=0.003)
+_WITH_BLACK = _Tuning(high_knee=20.0, bend_weight=0.003, rate=3.0)
 _GREY_STEPS = 401
 
 
