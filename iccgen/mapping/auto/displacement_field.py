@@ -1,7 +1,7 @@
 """Compression for displays: a smooth displacement in Lab, then the clip.
 
 Where no displacement is needed, colours stay exact, as a video LUT wants them. The cost is
-that of `objective` on the clipped colours.
+that of `objective` on the clipped colours, plus ½ · outside_weight · (distance of the clip)².
 """
 
 from typing import NamedTuple
@@ -22,6 +22,9 @@ class _Tuning(NamedTuple):
 
     grey_radius: float = 8.0
     """In chroma: where the displacement counts half. It is zero on the greys."""
+    outside_weight: float = 0.5
+    """Draws back aims that leave the gamut, where the clip hides them from the other terms. Without
+    it, a laptop's blue turns by a degree more."""
     rate: float = 1.2
     """In ΔE76: the most that a knot moves in one step."""
     clip_steps: int = 3
@@ -78,6 +81,7 @@ class DisplacementField:
             found = clip.device.sampled.solve(values, aim, metrics, steps=_TUNING.clip_steps)
             values[:] = found.linearised
             gradient = _projected_on_surface(objective.colour_gradient(found.lab), found, metrics)
+            gradient += _TUNING.outside_weight * np.einsum("nij,nj->ni", metrics, aim - found.lab)
             return FIELD_SPACE.gather(share * padded(gradient), places)
 
         descend(self._field, field_gradient, weights.steps // 2, _TUNING.rate)
