@@ -26,7 +26,7 @@ from iccgen.devices.inks.limits import InkLimits
 class _Tuning(NamedTuple):
     """Set by hand on the bench charts and the imperfect devices, for table error and build time."""
 
-    steps: int = 20
+    steps: int = 24
     """Of descent. The time of a table's fit grows in proportion."""
     review_interval: int = 4
     """After so many steps, the table is searched anew for large errors and creases."""

@@ -20,7 +20,7 @@ from iccgen.base.quad_algebra import (
     scaled,
 )
 from iccgen.base.quads import load, store
-from iccgen.base.sampling import spread_to_edges
+from iccgen.base.sampling import spread
 from iccgen.base.types import Array
 from iccgen.color.device_types import BLACK_INK
 from iccgen.color.difference import delta_e_2000
@@ -34,13 +34,13 @@ from iccgen.direct.rendering import TableRendering
 class _Tuning(NamedTuple):
     """Set by hand on the bench charts, for table error, round trips and banding."""
 
-    gamut_weight: float = 2.8
-    other_weight: float = 0.1
+    gamut_weight: float = 2.5
+    other_weight: float = 0.05
     """Of a squared ΔE00: at greys and the colours that the table is for; and at nodes and ramps."""
     plate_weight: float = 8.0**2
     """The squared ΔE00 charged for a full-scale miss in a channel, even if the colour is right."""
-    overhang: float = 0.04
-    """Device values are drawn from this far outside 0..1, and clamped onto the surface."""
+    edge_share: float = 0.02
+    """Of those colours: the share that lie on the gamut's edges, where a table overshoots."""
     greys_per_node: int = 16
     ramps_per_face_node: float = 2.75
     """More samples make the fit steadier, and slower in proportion."""
@@ -54,8 +54,11 @@ _TUNING = _Tuning()
 
 
 def _device_colours(device: Device, count: int) -> Array:
-    """Colours from all over a device's gamut, with some on its faces and edges."""
-    values = spread_to_edges(count, device.channels, _TUNING.overhang)
+    """Colours from all over a device's gamut, with some on its edges."""
+    values = spread(count, device.channels)
+    on_edges = values[: int(_TUNING.edge_share * count)]
+    is_free = np.arange(len(on_edges))[:, None] % device.channels == np.arange(device.channels)
+    on_edges[:] = np.where(is_free, on_edges, on_edges.round())
     if device.colour_space.has_black_ink:
         values[:, BLACK_INK] **= 2  # even black would make most of them dark
     return device.to_relative_lab(device.within_limits(values))

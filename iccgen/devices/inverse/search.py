@@ -37,14 +37,14 @@ class _Tuning(NamedTuple):
     firm_black: float = 400.0
     """The pull of the black field on the guide."""
     guide_pull: float = 0.5
-    outside_pull: float = 600.0
+    outside_pull: float = 1500.0
     """Towards the guide: in gamut; and outside it, per squared ΔE of miss. So a colour in gamut is
     met exactly, while one outside gives up a little closeness for values like its neighbours'."""
     reached: float = 0.1
     """In ΔE: a smaller miss is in gamut."""
     retry_gain: float = 0.9
     """A second start is believed if it leaves no more than this share of the squared miss."""
-    grey_radius: float = 20.0
+    grey_radius: float = 35.0
     """In chroma: how far around the grey curves the guide is bent to pass through them."""
 
 
