@@ -6,8 +6,6 @@ from typing import Any, Literal, TypeAlias
 
 from numpy.typing import NDArray
 
-from iccgen.base.events import silent as silent
-
 Array: TypeAlias = NDArray[Any]
 """Channels last. Device values run 0..1; Lab is media-relative D50 unless named otherwise."""
 
@@ -17,6 +15,3 @@ FileLike: TypeAlias = PathLike | bytes
 """A file's path, or its content."""
 Intent: TypeAlias = Literal["perceptual", "relative", "saturation", "absolute"]
 DeviceKind: TypeAlias = Literal["display", "printer", "scanner", "camera"]
-
-Progress: TypeAlias = Callable[[str], None]
-"""For the fitters, which name a step in words alone. Jobs take `events.Progress`."""

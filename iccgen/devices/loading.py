@@ -182,8 +182,7 @@ def _without_chart(loaded: LoadedDevice, options: ChartOptions | None, model: st
 def load_chart(chart: Chart, model: str, force: bool, progress: Progress = silent) -> LoadedDevice:
     chart = chart.normalised().as_grey()
     fitter = fit_input_chart if chart.traits.is_input else fit_chart
-    progress(Step("fit", "Fitting the model", chart.name))
-    fit = fitter(chart, model, force=force, progress=silent)
+    fit = fitter(chart, model, force=force, progress=progress)
     device = Device(chart.name, chart.space, chart.kind, fit.forward, fit.white_xyz)
     return LoadedDevice(device, fit=fit, model=model, notes=chart.notes)
 
