@@ -10,6 +10,7 @@ from iccgen.base.lazy import locked_cached_property
 from iccgen.base.sampling import lattice, unit_lattice
 from iccgen.base.types import Array, Transform
 from iccgen.color.device_types import BLACK_INK, ColourSpace
+from iccgen.devices.fit.table import CubicTable
 from iccgen.devices.inks.limits import InkLimits
 from iccgen.devices.inverse.conditioning import fold_penalties, without_ripples
 from iccgen.devices.inverse.solver import evaluate, solve
@@ -29,6 +30,8 @@ def sample_forward(
     forward: Transform, channels: int, size: int, linearisation: Linearisation = UNCHANGED
 ) -> Array:
     """Lab on a lattice of linearised values, shaped (size, ..., size, 3)."""
+    if isinstance(forward, CubicTable) and forward.linearisation is linearisation:
+        return forward.on_lattice(size).astype(np.float32)
     axes = linearisation.axes(size, channels).T
     plane = lattice(*axes[1:]).reshape(-1, channels - 1)
     table = np.empty((size, len(plane), 3), dtype=np.float32)
