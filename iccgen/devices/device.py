@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
 
 from iccgen.base.jit import as_rows
 from iccgen.base.lazy import locked_cached_property
@@ -63,7 +64,8 @@ class Device(OfDeviceType):
         is_light = self.traits.emits_light and self.colour_space.is_trichromatic
         if is_light or self.colour_space.is_grey or self.traits.is_input:
             return None
-        return grey_curves(self.sampled, self.forward, self.white, self.inking)
+        with threadpool_limits(1, "blas"):  # or the last bits would depend on its threads
+            return grey_curves(self.sampled, self.forward, self.white, self.inking)
 
     @locked_cached_property
     def linearisation(self) -> Linearisation:
