@@ -19,7 +19,7 @@ from iccgen.base.quad_algebra import (
     pulled_back,
     scaled,
 )
-from iccgen.base.quads import load, store
+from iccgen.base.quads import load, padded, store
 from iccgen.base.sampling import spread
 from iccgen.base.types import Array
 from iccgen.color.device_types import BLACK_INK
@@ -53,15 +53,19 @@ class _Tuning(NamedTuple):
 _TUNING = _Tuning()
 
 
-def _device_colours(device: Device, count: int) -> Array:
-    """Colours from all over a device's gamut, with some on its edges."""
+def _device_values(device: Device, count: int) -> Array:
+    """From all over a device's gamut, with some on its edges. Neighbours follow each other."""
     values = spread(count, device.channels)
     on_edges = values[: int(_TUNING.edge_share * count)]
     is_free = np.arange(len(on_edges))[:, None] % device.channels == np.arange(device.channels)
     on_edges[:] = np.where(is_free, on_edges, on_edges.round())
     if device.colour_space.has_black_ink:
         values[:, BLACK_INK] **= 2  # even black would make most of them dark
-    return device.to_relative_lab(device.within_limits(values))
+    # In this order, the tables that they are looked up in stay in the processor's cache.
+    boxes = (values * 7.99).astype(np.uint16) @ 8 ** np.arange(device.channels, dtype=np.uint16)[
+        ::-1
+    ]
+    return device.within_limits(values[np.argsort(boxes, kind="stable")])
 
 
 @kernel
@@ -108,9 +112,12 @@ class TableSampler:
         greys = np.linspace(black, [100, 0, 0], _TUNING.greys_per_node * size)
         count = int(self._effort * 2 * size**3)
         if self.direct.scales_black:
-            colours = self.direct.from_source(_device_colours(self._source, count))
+            values = _device_values(self._source, count)
+            colours = self.direct.from_source(self._source.to_relative_lab(values))
         else:
-            colours = _device_colours(self.direct.rendering.device, count)
+            device = self.direct.rendering.device
+            linearised = device.linearisation.linearised(_device_values(device, count))
+            colours = device.sampled.at(padded(linearised)).lab
         return np.vstack([greys, colours])
 
     def _ramp_colours(self) -> Array:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from iccgen.base.jit import kernel
+from iccgen.base.quads import load, store
 from iccgen.base.types import Array
 from iccgen.color.device_types import BLACK_INK
 from iccgen.devices.inverse.sampled import Solution
@@ -50,13 +51,25 @@ class _Colours:
     """Colours made ready for the field."""
 
     places: Array
-    grey_places: Array
-    """Of the greys that are as light as they."""
-    grey_values: Array
-    greyness: Array
+    between_greys: tuple[Array, Array, Array]
+    """The grey level below each, the share of the way to the next, and how much greys count."""
     low_knees: Array
     high_knees: Array
     """They close up towards the greys, which must reach bare paper and full black."""
+
+
+@kernel
+def _exchange_greys(
+    levels: Array, below: Array, shares: Array, greyness: Array, values: Array, to_levels: bool
+) -> None:
+    """Add what the grey levels hold to `values`, or add `values` to the levels (the adjoint)."""
+    for row in range(len(values)):
+        for level, share in (below[row], 1 - shares[row]), (below[row] + 1, shares[row]):
+            weight = share * greyness[row]
+            if to_levels:
+                store(levels, level, load(levels, level) + load(values, row) * weight)
+            else:
+                store(values, row, load(values, row) + load(levels, level) * weight)
 
 
 @kernel
@@ -85,8 +98,10 @@ class DeviceValueField:
         self._tuning = _WITH_BLACK if device.colour_space.has_black_ink else _THREE_CHANNELS
         self._tops = 100 * self._device.limits.tops
         self._grey_levels = np.linspace(tone.source_black[0], 100, _GREY_STEPS)
+        greys = tone.source_greys(self._grey_levels)
         assert device.greys
-        self._greys = 100 * device.greys.values_at(tone(tone.source_greys(self._grey_levels))[:, 0])
+        self._grey_values = 100 * device.greys.values_at(tone(greys)[:, 0])
+        self._grey_places = FIELD_SPACE.places(greys)
 
         knots = FIELD_SPACE.knots.reshape(-1, 3)
         start = 100 * clip(tone(knots) * [1, weights.chroma_gain, weights.chroma_gain]).linearised
@@ -117,26 +132,29 @@ class DeviceValueField:
             shared = np.einsum("ni,ni->n", gradient, found.linearised)[:, None] / limit
             gradient -= is_over * shared
         gradient *= slopes
-        on_greys = FIELD_SPACE.gather(gradient * colours.greyness, colours.grey_places)
+        by_level = np.zeros_like(self._grey_values)
+        _exchange_greys(by_level, *colours.between_greys, gradient, True)
+        on_greys = FIELD_SPACE.gather(by_level, self._grey_places)
         return np.asarray(FIELD_SPACE.gather(gradient, colours.places) - on_greys)
 
     def _prepare(self, lab: Array) -> _Colours:
         lightness = np.clip(lab[:, 0], self._grey_levels[0], 100)
+        level = np.interp(lightness, self._grey_levels[[0, -1]], [0, _GREY_STEPS - 1])
+        rows = np.minimum(level.astype(np.int64), _GREY_STEPS - 2)
         colourfulness = self._tone.colourfulness(lab, self._tuning.grey_radius)
         knee_shares = colourfulness * self._tops / 100 + 1e-9
         return _Colours(
             FIELD_SPACE.places(np.column_stack([lightness, lab[:, 1:]])),
-            FIELD_SPACE.places(self._tone.source_greys(lightness)),
-            np.column_stack([np.interp(lightness, self._grey_levels, g) for g in self._greys.T]),
-            1 - colourfulness,
+            (rows, level - rows, 1 - colourfulness[:, 0]),
             self._tuning.low_knee * knee_shares,
             self._tuning.high_knee * knee_shares,
         )
 
     def _values(self, colours: _Colours) -> tuple[Array, Array]:
         """Device values, and the slope of their clamp."""
-        grey_miss = colours.grey_values - FIELD_SPACE.read(self._field, colours.grey_places)
-        values = FIELD_SPACE.read(self._field, colours.places) + colours.greyness * grey_miss
+        grey_misses = self._grey_values - FIELD_SPACE.read(self._field, self._grey_places)
+        values = FIELD_SPACE.read(self._field, colours.places)
+        _exchange_greys(grey_misses, *colours.between_greys, values, False)
         slopes = np.empty_like(values)
         _clamp_roundly(values, colours.low_knees, colours.high_knees, self._tops, slopes)
         return values, slopes
