@@ -3,6 +3,8 @@
 import numpy as np
 
 from iccgen.base.jit import as_rows, in_slices, inner, kernel
+from iccgen.base.quad_algebra import times
+from iccgen.base.quads import LANES, Quad, load, quad_of
 from iccgen.base.types import Array
 from iccgen.devices.linearisation import UNCHANGED, Linearisation
 
@@ -12,52 +14,42 @@ PROCESS_NODES = {1: 65, 3: 25, 4: 17}
 
 
 @inner
-def _locate(value: float, cells: int, weights: Array, axis: int) -> int:
-    """The cell of a value. Its four Catmull-Rom weights go to `weights[axis]`."""
+def _locate(rows: Array, row: int, channel: int, cells: int) -> tuple[int, Quad]:
+    """A value's cell, and its four Catmull-Rom weights. A negative channel is an unused axis."""
+    if channel < 0:
+        return 0, quad_of(1.0, 0.0, 0.0, 0.0)
+    value = rows[row, channel]
     position = (min(value, 1.0) if value > 0.0 else 0.0) * cells
     cell = min(int(position), cells - 1)
     t = position - cell
     u = 1.0 - t
-    weights[axis, 0] = -0.5 * t * u * u
-    weights[axis, 1] = u * (1.0 + t - 1.5 * t * t)
-    weights[axis, 2] = t * (1.0 + u - 1.5 * u * u)
-    weights[axis, 3] = -0.5 * u * t * t
-    return cell
+    near, far = u * (1.0 + t - 1.5 * t * t), t * (1.0 + u - 1.5 * u * u)
+    return cell, quad_of(-0.5 * t * u * u, near, far, -0.5 * u * t * t)
 
 
 @kernel
-def _interpolate(
-    nodes: Array, rows: Array, cells: Array, weights: Array, line: Array, lab: Array
-) -> None:
-    """`nodes` has four axes, unused ones first. `line` keeps sums over all but the last axis."""
-    channels, size = rows.shape[1], nodes.shape[3]
-    run = 0
+def _interpolate(nodes: Array, rows: Array, lab: Array) -> None:
+    """`nodes` has four axes, unused ones first, and rows of four."""
+    last, size = rows.shape[1] - 1, nodes.shape[3]
     for row in range(len(rows)):
-        # Rows of a lattice differ in the last channel alone, and so share their sums.
-        fresh = row == 0
-        for c in range(channels - 1):
-            fresh = fresh or rows[row, c] != rows[row - 1, c]
-        run += fresh
-        for c in range(0 if fresh else channels - 1, channels):
-            axis = 4 - channels + c
-            cells[axis] = _locate(rows[row, c], size - 3, weights, axis)
-        lab[row, 0] = lab[row, 1] = lab[row, 2] = 0.0
-        for tap in range(4):
-            last = np.uint64(cells[3] + tap)  # unsigned indices spare the checks for negative ones
-            if line[last, 3] != run:
-                lightness = a = b = 0.0
-                for i in range(min(4, nodes.shape[0])):
-                    for j in range(min(4, nodes.shape[1])):
-                        for k in range(min(4, nodes.shape[2])):
-                            w = weights[0, i] * weights[1, j] * weights[2, k]
-                            p, q = np.uint64(cells[0] + i), np.uint64(cells[1] + j)
-                            r = np.uint64(cells[2] + k)
-                            lightness += w * nodes[p, q, r, last, 0]
-                            a += w * nodes[p, q, r, last, 1]
-                            b += w * nodes[p, q, r, last, 2]
-                line[last, 0], line[last, 1], line[last, 2], line[last, 3] = lightness, a, b, run
-            for c in range(3):
-                lab[row, c] += weights[3, tap] * line[last, c]
+        i, by_i = _locate(rows, row, last - 3, size - 3)
+        j, by_j = _locate(rows, row, last - 2, size - 3)
+        k, by_k = _locate(rows, row, last - 1, size - 3)
+        m, by_m = _locate(rows, row, last, size - 3)
+        colour = quad_of(0.0, 0.0, 0.0, 0.0)
+        for di in range(min(4, nodes.shape[0])):
+            for dj in range(min(4, nodes.shape[1])):
+                for dk in range(min(4, nodes.shape[2])):
+                    at = (((i + di) * size + j + dj) * size + k + dk) * size + m
+                    line = (
+                        load(nodes, at),
+                        load(nodes, at + 1),
+                        load(nodes, at + 2),
+                        load(nodes, at + 3),
+                    )
+                    colour += times(by_m, line) * (by_i[di] * by_j[dj] * by_k[dk])
+        for c in range(3):
+            lab[row, c] = colour[c]
 
 
 def _past_the_end(end: Array, second: Array, third: Array) -> Array:
@@ -103,22 +95,21 @@ class CubicTable:
     def __init__(self, nodes: Array, linearisation: Linearisation = UNCHANGED) -> None:
         """The nodes lie at even steps of the linearised values."""
         self._channels, self.linearisation = nodes.ndim - 1, linearisation
-        self._nodes = _padded(nodes)[(None,) * (4 - self._channels)]
+        unused = (1,) * (4 - self._channels)
+        self._nodes = np.zeros((*unused, *[len(nodes) + 2] * self._channels, LANES))
+        self._nodes[..., :3] = _padded(nodes)
 
     def on_lattice(self, size: int) -> Array:
-        """At even steps of the linearised values: as a call would give, and ten times as fast."""
+        """At even steps of the linearised values: as a call would give, and much faster."""
         unused, inside = (0,) * (4 - self._channels), (slice(1, -1),) * self._channels
-        return resampled(self._nodes[unused + inside], size)
+        return resampled(self._nodes[unused + inside][..., :3], size)
 
     def __call__(self, values: Array) -> Array:
         rows = as_rows(values, self._channels)
         lab = np.empty((len(rows), 3))
 
         def work(part: slice) -> None:
-            line = np.zeros((self._nodes.shape[3], 4))
-            linearised = self.linearisation.linearised(rows[part])
-            cells, weights = np.zeros(4, np.int64), np.ones((4, 4))
-            _interpolate(self._nodes, linearised, cells, weights, line, lab[part])
+            _interpolate(self._nodes, self.linearisation.linearised(rows[part]), lab[part])
 
         in_slices(work, len(rows), 32768)
         return lab.reshape(*np.shape(values)[:-1], 3)
