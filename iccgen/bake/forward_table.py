@@ -7,7 +7,7 @@ import numpy as np
 
 from iccgen.bake.grid_layout import NO_CURVES
 from iccgen.base.sampling import spread_to_edges
-from iccgen.base.types import Array
+from iccgen.base.types import Array, Transform
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
 from iccgen.devices.device import Device
@@ -85,15 +85,16 @@ def _fit_to_midpoints(fine: Array) -> Array:
     return nodes.astype(float)
 
 
-def forward_table(device: Device, size: int) -> ForwardTable:
+def forward_table(device: Device, size: int, finish: Transform = np.asarray) -> ForwardTable:
+    """`finish` is applied to the device's colours, in arrays of any shape."""
     channels, linearisation = device.channels, device.linearisation
     if size**channels > _LARGEST_FITTED_NODES:
-        lab = sample_forward(device.forward, channels, size, linearisation).astype(float)
+        lab = finish(sample_forward(device.forward, channels, size, linearisation).astype(float))
     else:
         fine = device.sampled.table
         if len(fine) != 2 * size - 1:
             fine = sample_forward(device.forward, channels, 2 * size - 1, linearisation)
-        lab = _fit_to_midpoints(fine)
+        lab = _fit_to_midpoints(np.array([finish(plane) for plane in fine], np.float32))
     lab[device.colour_space.white_node] = 100, 0, 0
     curves = tuple(map(SampledCurve, linearisation.curves)) or (IDENTITY,) * channels
     return ForwardTable(Curves(curves), lab)

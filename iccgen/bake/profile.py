@@ -1,7 +1,7 @@
 """Assembling a display or printer profile."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -14,6 +14,7 @@ from iccgen.bake.forward_table import (
 from iccgen.bake.gamut_table import gamut_table
 from iccgen.bake.inverse_table import InverseTable
 from iccgen.base.jit import in_threads
+from iccgen.base.types import Transform
 from iccgen.color.lab import D50, bradford_matrix, lab_to_xyz
 from iccgen.devices.loading import LoadedDevice
 from iccgen.direct.intents import perceptual_colours, table_renderings
@@ -56,13 +57,17 @@ def plan_tables(
     }
 
 
-def _forward(loaded: LoadedDevice, settings: ProfileSettings) -> ForwardTable:
+def _forward(loaded: LoadedDevice, settings: ProfileSettings, finish: Transform) -> ForwardTable:
     device = loaded.device
     size = settings.forward_grid or (settings.grid if device.colour_space.is_trichromatic else 17)
     check_grid("forward_grid", size, device.channels)
-    if loaded.profile and not settings.forward_grid:
-        return kept_forward_table(loaded.profile, device) or forward_table(device, size)
-    return forward_table(device, size)
+    if (
+        loaded.profile
+        and not settings.forward_grid
+        and (kept := kept_forward_table(loaded.profile, device))
+    ):
+        return ForwardTable(kept.curves, finish(kept.lab))
+    return forward_table(device, size, finish)
 
 
 def _table_tags(
@@ -71,21 +76,20 @@ def _table_tags(
     device, version = loaded.device, settings.icc_version
     gamut, pcs = tables["B2A1"].direct.rendering.destination, tables["B2A1"].layout.pcs
 
-    def forward_tags() -> dict[str, bytes]:
-        colorimetric = _forward(loaded, settings)
-        scaled = perceptual_colours(gamut, tables["B2A0"].direct.black)(colorimetric.lab)
-        by_tag = {"A2B0": replace(colorimetric, lab=scaled), "A2B1": colorimetric}
-        tags = {
-            tag: encode_lut(table.encoded(pcs, version), True, version, lab_out=pcs == "Lab")
-            for tag, table in by_tag.items()
-        }
-        return tags | {"A2B2": tags["A2B0"]} if "B2A2" in tables else tags
+    def forward_tag(names: list[str], finish: Transform) -> dict[str, bytes]:
+        table = _forward(loaded, settings, finish).encoded(pcs, version)
+        return dict.fromkeys(names, encode_lut(table, True, version, lab_out=pcs == "Lab"))
 
     def inverse_tag(tag: str) -> dict[str, bytes]:
-        return {tag: encode_lut(tables[tag].bake(), False, version, lab_in=pcs == "Lab")}
+        table = tables[tag].bake()
+        return {tag: encode_lut(table, False, version, lab_in=pcs == "Lab")}
 
     jobs: list[Callable[[], dict[str, bytes]]] = [partial(inverse_tag, tag) for tag in tables]
-    jobs.append(forward_tags)
+    scaled = ["A2B0", "A2B2"] if "B2A2" in tables else ["A2B0"]
+    jobs.append(
+        partial(forward_tag, scaled, perceptual_colours(gamut, tables["B2A0"].direct.black))
+    )
+    jobs.append(partial(forward_tag, ["A2B1"], np.asarray))
     if not device.traits.emits_light:
         jobs.append(lambda: {"gamt": encode_lut(gamut_table(gamut), False, version, lab_in=True)})
     parts = in_threads(lambda job: job(), jobs)
