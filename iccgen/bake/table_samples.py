@@ -41,7 +41,7 @@ class _Tuning(NamedTuple):
     """The squared ΔE00 charged for a full-scale miss in a channel, even if the colour is right."""
     edge_share: float = 0.02
     """Of those colours: the share that lie on the gamut's edges, where a table overshoots."""
-    greys_per_node: int = 16
+    greys_per_node: int = 192
     ramps_per_face_node: float = 2.75
     """More samples make the fit steadier, and slower in proportion."""
     easy_share: float = 0.4

@@ -22,7 +22,7 @@ class _Tuning(NamedTuple):
 
     grey_radius: float = 8.0
     """In chroma: where the displacement counts half. It is zero on the greys."""
-    outside_weight: float = 0.5
+    outside_weight: float = 1.0
     """Draws back aims that leave the gamut, where the clip hides them from the other terms. Without
     it, a laptop's blue turns by a degree more."""
     rate: float = 1.2
