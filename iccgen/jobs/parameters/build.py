@@ -25,7 +25,7 @@ _CALIBRATING = "calibrating a display"
 class _Tables(TypedDict, total=False):
     cube: Annotated[
         "PathLike | None",
-        writes("also write the perceptual intent as a LUT from the source", "OUT.cube"),
+        writes("RGB only: also write the perceptual intent as a LUT from the source", "OUT.cube"),
     ]
     source: Annotated[
         "DeviceLike",
@@ -44,7 +44,7 @@ class _Tables(TypedDict, total=False):
     saturation: Annotated[
         str,
         text(
-            "the saturation mapping; a display gets this table only if one is named",
+            "the saturation mapping; with auto, a display gets no table of its own",
             "SPEC",
             default="auto",
         ),
@@ -74,7 +74,7 @@ class _Calibration(TypedDict, total=False):
         text(
             "the white to aim at: native, d65, d50, a temperature such as 6000K, or x,y",
             "WHITE",
-            assumed="native",
+            assumed="native, or d65 if `mhc2` names a space",
             group=_CALIBRATING,
         ),
     ]
@@ -83,7 +83,7 @@ class _Calibration(TypedDict, total=False):
         text(
             "the tone curve to aim at: gamma:N, srgb or bt1886",
             "CURVE",
-            assumed="gamma:2.2",
+            assumed="gamma:2.2, or srgb if `mhc2` names a space",
             group=_CALIBRATING,
         ),
     ]

@@ -23,7 +23,7 @@ class LutKeywords(TypedDict, total=False):
         integer(
             "sample it into one 3D table with so many nodes a side",
             "N",
-            assumed="as it is, or else 65",
+            assumed="as it is, or else usually 65",
         ),
     ]
     invert: Annotated[bool, switch("write the inverse")]
