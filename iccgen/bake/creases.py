@@ -17,10 +17,10 @@ from iccgen.base.types import Array
 class _Tuning(NamedTuple):
     """Set by hand on the bench charts, for the banding of plates."""
 
-    weight: float = 8.0
+    weight: float = 4.0
     """Against a squared ΔE00 at one sample. More gives smoother plates and less exact colours."""
-    free_turn: float = 1.5
-    steepest_turn: float = 3.0
+    free_turn: float = 1.1
+    steepest_turn: float = 2.0
     """In ΔE00 of the plate alone: turns are free below the first, and linear past the second."""
     slope_allowance: float = 0.5
     """A plate that keeps its direction may also bend by this share of its rise."""

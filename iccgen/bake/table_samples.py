@@ -34,10 +34,10 @@ from iccgen.direct.rendering import TableRendering
 class _Tuning(NamedTuple):
     """Set by hand on the bench charts, for table error, round trips and banding."""
 
-    gamut_weight: float = 2.5
+    gamut_weight: float = 2.3
     other_weight: float = 0.05
     """Of a squared ΔE00: at greys and the colours that the table is for; and at nodes and ramps."""
-    plate_weight: float = 8.0**2
+    plate_weight: float = 5.0**2
     """The squared ΔE00 charged for a full-scale miss in a channel, even if the colour is right."""
     edge_share: float = 0.02
     """Of those colours: the share that lie on the gamut's edges, where a table overshoots."""
@@ -123,6 +123,8 @@ class TableSampler:
     def _ramp_colours(self) -> Array:
         rendering = self.direct.rendering
         count = int(self._effort * _TUNING.ramps_per_face_node * self.layout.size**2)
+        if self._is_creased and rendering.device.colour_space.has_black_ink:
+            count *= 2  # a separation has more creases to cross: they ripple a sixth less
         lab = ramp_colours(self._source, count)
         if not self.direct.scales_black:  # most colorimetric work has black point compensation
             gamuts = rendering.source, rendering.destination

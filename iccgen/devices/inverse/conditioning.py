@@ -21,7 +21,7 @@ class _Tuning(NamedTuple):
 
     fold_penalty: float = 30.0
     """The ΔE that a full-scale depth into a flat region counts as: a usual channel's effect."""
-    roughness: float = 0.12
+    roughness: float = 0.135
     """The most that the response may ripple, as a share of itself. Good inkjets stay under it."""
     ripple_width: float = 0.065
     """As a share of full scale: what smoothing over this width removes counts as ripple."""

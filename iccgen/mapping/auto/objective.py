@@ -77,7 +77,7 @@ PERCEPTUAL = IntentWeights(
     chroma_gain=1.0, lightness_weight=1.0, detail=1.0, smoothness=0.05, steps=80
 )
 SATURATION = IntentWeights(
-    chroma_gain=1.25, lightness_weight=0.3, detail=0.4, smoothness=0.1, steps=40
+    chroma_gain=1.3, lightness_weight=0.3, detail=0.4, smoothness=0.25, steps=50
 )
 
 
