@@ -1,3 +1,4 @@
+import gc
 import io
 import json
 import sys
@@ -15,6 +16,20 @@ from tests.remembering import remember_slow_steps
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 
+# Workers take files in this order. One compiles the kernels of a build while the next runs tests
+# that need few, and later finds them cached. Long files follow, so that the workers end together.
+FIRST = (
+    "bake/test_imperfect_devices",
+    "charts/",
+    "base/",
+    "inputs/test_reading_targets",
+    "images/",
+    "luts/",
+    "release/",
+    "bake/",
+    "displays/",
+)
+
 
 @pytest.fixture(scope="session", autouse=True)
 def spare_repeated_work():
@@ -24,6 +39,15 @@ def spare_repeated_work():
         remember_slow_steps(patch)
         patch.setattr(verify, "FULL_SAMPLES", 8000)
         yield
+
+
+def pytest_collection_modifyitems(items):
+    def turn(item):
+        name = item.nodeid.removeprefix("tests/")
+        return next((n for n, start in enumerate(FIRST) if name.startswith(start)), len(FIRST))
+
+    items.sort(key=turn)
+    gc.freeze()  # the libraries' many objects stay, and would slow every collection
 
 
 @dataclass

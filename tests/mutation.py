@@ -2,6 +2,13 @@
 
 import random
 
+import pytest
+
+from tests.outside import slow
+
+some_then_all = pytest.mark.parametrize("share", [0.2, *slow(1)])
+"""The share of its mutations that a test tries, in each tier."""
+
 _AWKWARD = [b"\0\0\0\0", b"\xff\xff\xff\xff", b"\x7f\xff\xff\xff", b"\0\0\0\1", b"\1", b"\0"]
 _WORDS = [b"nan", b"1e999", b"-", b"\n", b" ", b",", b"#", b'"', b"<", b"99999999999", b"0"]
 

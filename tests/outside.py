@@ -11,6 +11,8 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
+STORED = ROOT / "tests/release/0.2.0"
+"""Small profiles of each kind, which every checkout has and no test need build."""
 
 
 def missing(what):
@@ -43,6 +45,7 @@ def shared_tool(name):
     return importlib.import_module(name)
 
 
-def wide(*values):
-    """Further cases of a kind that others cover. They run with `-m wide`, as in CI."""
-    return [pytest.param(value, marks=pytest.mark.wide) for value in values]
+def slow(*cases):
+    """Further cases of a kind that a quick one covers. A tuple holds several parameters."""
+    rows = (case if isinstance(case, tuple) else (case,) for case in cases)
+    return [pytest.param(*row, marks=pytest.mark.slow) for row in rows]

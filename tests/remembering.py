@@ -13,6 +13,7 @@ from iccgen.bake.inverse_table import InverseTable
 from iccgen.base.lazy import locked_cached_property
 from iccgen.devices import loading
 from iccgen.devices.device import Device
+from iccgen.gamut import device as gamuts
 from iccgen.mapping.auto import mapping
 
 _PROBES = np.random.default_rng(0).uniform(-0.1, 1.1, (500, 4)).clip(0, 1)
@@ -61,9 +62,9 @@ def _of_mapping(source, destination, intent):
 
 def _of_table(table):
     rendering, nodes = table.direct.rendering, table.layout.node_colours()
-    gamuts = _of_mapping(rendering.source, rendering.destination, rendering.intent)
+    mapped = _of_mapping(rendering.source, rendering.destination, rendering.intent)
     values = table.direct(nodes[:: len(nodes) // 100 + 1]).linearised
-    return _digest(gamuts, nodes, values, table.encoding.codes(values))
+    return _digest(mapped, nodes, values, table.encoding.codes(values))
 
 
 def remember_slow_steps(patch):
@@ -73,6 +74,8 @@ def remember_slow_steps(patch):
         "fit_chart",
         lambda chart, *rest, **named: replace(fit_chart(chart, *rest, **named), chart=chart),
     )
+    patch.setattr(gamuts, "_cube_faces", _remembered(gamuts._cube_faces, _of_device, 40))
+    patch.setattr(gamuts, "outer_envelope", _remembered(gamuts.outer_envelope, _digest, 20))
     patch.setattr(mapping, "_solver", _remembered(mapping._solver, _of_mapping, 60))
     patch.setattr(InverseTable, "bake", _remembered(InverseTable.bake, _of_table, 200))
     for name in ("greys", "sampled", "inverse"):

@@ -10,11 +10,12 @@ from PIL import Image
 
 import iccgen
 from iccgen.cli.main import make_parser
-from tests.outside import ROOT
+from tests.outside import ROOT, slow
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^(?:echo (.*) \| )?iccgen (.*)", re.MULTILINE)
+QUICK_PAGES = ("README.md", "charts.md", "checking.md", "formats.md", "profile-a-camera.md")
 WITH_EXAMPLES = [
     page
     for page in PAGES
@@ -22,7 +23,11 @@ WITH_EXAMPLES = [
 ]
 
 
-@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [page if page.name in QUICK_PAGES else slow(page)[0] for page in WITH_EXAMPLES],
+    ids=lambda page: page.name,
+)
 def test_examples_run(page, cli, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "profiles", tmp_path / "profiles")
     pixels = np.random.default_rng(0).integers(0, 256, (30, 40, 3), np.uint8)

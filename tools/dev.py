@@ -2,9 +2,10 @@
 """Set up an environment in .venv with nothing but Python, and run a task in it.
 
 demo    profile the samples in profiles/, into demo-output/
-test    run the tests; further arguments go to pytest
+test    run the quick tests; further arguments go to pytest, such as `-m slow` for the rest
 newest  the same on the newest Python and packages, in a new environment; needs micromamba
 oldest  the same on the oldest that pyproject.toml allows
+faults  plant known faults in a copy of the source, to show that the quick tests notice them
 lint    run ruff, mypy and import-linter
 wheel   install the wheel, then the last commit by its git URL, and run the main job with each
 bench   run the benchmark; further arguments go to it
@@ -28,7 +29,8 @@ ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 OLDEST_PYTHON = (3, 11)
 
-EXTRAS = {"demo": "", "test": "[test]", "lint": "[test,lint]", "wheel": "[test]", "bench": "[test]"}
+EXTRAS = {"demo": "", "lint": "[test,lint]"}
+EXTRAS |= dict.fromkeys(("test", "faults", "wheel", "bench"), "[test]")
 DEMO = """
 iccgen build profiles/simulated-display.ti3 -o demo-output/display.icc --cube demo-output/display.cube
 iccgen verify demo-output/display.icc
@@ -64,7 +66,7 @@ def run_lines(lines: str, programs: Path = PROGRAMS, folder: Path = ROOT) -> Non
 
 def run_tests(arguments: list[str], programs: Path = PROGRAMS) -> None:
     os.environ.setdefault("NUMBA_NUM_THREADS", "1")  # the workers fill the cores already
-    in_parallel = ("-n", "auto", "--dist", "loadfile")
+    in_parallel = ("-n", "auto", "--dist", "loadfile", "--no-loadscope-reorder")  # see conftest.py
     run("python", "-m", "pytest", "-q", *in_parallel, *arguments, programs=programs)
 
 
@@ -124,6 +126,7 @@ def newest_python(folder: Path) -> Path:
 
 def test_at_limit(limit: str, arguments: list[str], folder: Path) -> None:
     """Run the tests on the "newest" or the "oldest" Python and dependencies."""
+    os.environ["CONDA_PKGS_DIRS"] = str(folder / "downloads")  # both limits may run at once
     if limit == "newest":
         programs, pins = newest_python(folder), []
         # Some of the engines that judge our files come late to a new Python. Their tests skip.
@@ -131,9 +134,12 @@ def test_at_limit(limit: str, arguments: list[str], folder: Path) -> None:
     else:
         programs = conda_python(project()["requires-python"].replace(">=", "="), folder / limit)
         pins = [floor.replace(">=", "==") for floor in project()["dependencies"]]
-    run("python", *INSTALL, "--no-compile", "-e", ".[test]", *pins, programs=programs)
+    # Installing iccgen itself would write in the checkout, where another task may be building.
+    needs = [*project()["dependencies"], *project()["optional-dependencies"]["test"], *pins]
+    run("python", *INSTALL, "--no-compile", *needs, programs=programs)
+    os.environ["PYTHONPATH"] = str(ROOT)
     run("python", "-V", programs=programs)
-    run("python", "-m", "pip", "freeze", "--exclude-editable", programs=programs)
+    run("python", "-m", "pip", "freeze", programs=programs)
     os.environ["NUMBA_CACHE_DIR"] = str(folder / "kernels")  # two numbas cannot share a cache
     run_tests(arguments, programs)
 
@@ -151,6 +157,8 @@ def main(arguments: list[str]) -> None:
     elif task in ("newest", "oldest"):
         with tempfile.TemporaryDirectory() as folder:
             test_at_limit(task, rest, Path(folder))
+    elif task == "faults":
+        run("python", "tools/planted_faults.py", *rest)
     elif task == "bench":
         run("python", "tools/benchmark.py", *rest)
     elif task == "wheel":

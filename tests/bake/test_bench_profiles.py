@@ -10,15 +10,14 @@ from iccgen.color.difference import delta_e_2000
 from iccgen.icc.transform import profile_pipeline
 from tests.engines import assert_valid, greys, through_iccdev, through_ocio
 from tests.icc.engine import littlecms
-from tests.outside import shared, shared_tool, wide
+from tests.outside import shared, shared_tool, slow
 
 CHARTS = [
     "inkjet-957",
     "lcd-dell-u2718q",
-    "lcd-thinkpad-x61",
-    "offset-fogra39",
-    *wide("cmyk-noisy", "inkjet-522", "inkjet-p800-glossy"),
-    *wide("lcd-aoc-q3279", "lcd-macbook", "newsprint-tr002"),
+    *slow("lcd-thinkpad-x61", "offset-fogra39"),
+    *slow("cmyk-noisy", "inkjet-522", "inkjet-p800-glossy"),
+    *slow("lcd-aoc-q3279", "lcd-macbook", "newsprint-tr002"),
 ]
 RANDOM = np.random.default_rng(5)
 RGB = RANDOM.random((3000, 3))

@@ -13,7 +13,7 @@ from iccgen.icc.tags.curves import decode_vcgt
 from iccgen.icc.tags.numbers import decode_matrix, decode_xyz
 from tests.engines import assert_valid, greys, through_ocio
 from tests.icc.engine import littlecms
-from tests.outside import shared_tool
+from tests.outside import shared_tool, slow
 from tools.simulate_charts import simulated_display
 
 CALIBRATION = np.linspace(0, 1, 256)[:, None] ** [1.0, 1.05, 0.95] * [1, 0.97, 0.9]
@@ -60,7 +60,7 @@ def test_black_white_and_calibration_tags_follow_version_4(display):
 
 @pytest.mark.parametrize(
     ("version", "model", "tables"),
-    [(2, "auto", True), (2, "matrix", False), (4, "matrix", False), (4, "polynomial", True)],
+    [(2, "auto", True), (4, "matrix", False), *slow((2, "matrix", False), (4, "polynomial", True))],
 )
 def test_every_form_is_valid_even_with_an_empty_name(tmp_path, version, model, tables):
     chart = simulated_display(200)
@@ -87,6 +87,7 @@ def test_a_true_black_builds(tmp_path):
     assert np.diff(lab[:, 0]).min() > 0
 
 
+@pytest.mark.slow
 def test_noisy_whites_and_a_brighter_near_white_build(tmp_path):
     chart = simulated_display(200)
     whites = chart.white_xyz * np.array([[1.004], [0.997], [1.002], [0.995], [1.008]])
@@ -98,7 +99,7 @@ def test_noisy_whites_and_a_brighter_near_white_build(tmp_path):
     assert white[0] == pytest.approx([100, 0, 0], abs=0.01)
 
 
-@pytest.mark.wide
+@pytest.mark.slow
 def test_a_grid_of_65_is_closer_to_the_direct_mapping(display, tmp_path):
     dense = iccgen.build(display.destination, tmp_path / "dense.icc", grid=65)
     assert_valid(dense.path)

@@ -8,8 +8,9 @@ import pytest
 import iccgen
 from iccgen.color.difference import delta_e_2000
 from tests.engines import greys
-from tests.outside import shared, shared_tool, wide
+from tests.outside import shared, shared_tool
 
+pytestmark = pytest.mark.slow  # test_imperfect_devices.py has quick cases of these kinds
 SELPHY = "data/charts/rgb-printer/canon-selphy-104.ti3"
 CASES = [
     "cases/clipping-display.ti3",
@@ -18,7 +19,9 @@ CASES = [
     "cases/over-inked.ti3",
     "cases/white-segment.ti3",
     SELPHY,
-    *wide("cases/dyesub.icc", "cases/toner-black.csv", "data/field/tablet-surface5.ti3"),
+    "cases/dyesub.icc",
+    "cases/toner-black.csv",
+    "data/field/tablet-surface5.ti3",
 ]
 
 

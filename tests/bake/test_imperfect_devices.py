@@ -7,8 +7,11 @@ from scipy.ndimage import median_filter
 import iccgen
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import scale_black
+from iccgen.devices.device import Device
+from iccgen.devices.diagnosis import diagnose
 from iccgen.icc.black import profile_pcs_black
 from tests.imperfect_devices import IMPERFECT
+from tests.outside import slow
 
 DIAGNOSES = {
     "clipping": "red stops rising at 90% and green at 95%. Lower the contrast",
@@ -18,10 +21,11 @@ DIAGNOSES = {
     "over-inked": "the printer is over-inked",
     "toner": "black ink alone",
 }
+QUICK = ("clipping", "over-inked")
 SRGB = iccgen.open_device("srgb").device
 
 
-@pytest.fixture(scope="module", params=IMPERFECT)
+@pytest.fixture(scope="module", params=[*QUICK, *slow(*sorted(IMPERFECT.keys() - QUICK))])
 def built(request, tmp_path_factory):
     device = IMPERFECT[request.param]
     return device, iccgen.build(device.chart(), tmp_path_factory.mktemp("faulty") / "a.icc")
@@ -87,3 +91,11 @@ def test_gradients_neither_jump_nor_ripple(built):
     steps, source = (delta_e_2000(c[:, 1:], c[:, :-1]) for c in (lab, SRGB.to_lab(rgb)))
     assert delta_e_2000(lab, calm).max() < 1
     assert (steps - 1.5 * source).max() < 1
+
+
+@pytest.mark.parametrize("name", IMPERFECT)
+def test_the_true_device_gets_its_diagnosis_and_no_other(name):
+    true = IMPERFECT[name]
+    found = diagnose(Device(name, true.space, true.kind, true.lab, true.white_xyz))
+    said = " ".join(found.notes + found.warnings)
+    assert DIAGNOSES[name] in said if name in DIAGNOSES else not said

@@ -14,7 +14,7 @@ from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import bradford_matrix, lab_to_xyz
 from tests.engines import assert_valid, greys, through_ffmpeg, through_ocio
 from tests.icc.engine import littlecms
-from tests.outside import shared
+from tests.outside import STORED, shared, slow
 from tools.simulate_charts import simulated_display, simulated_press
 
 RGB = np.random.default_rng(6).random((3000, 3))
@@ -38,13 +38,13 @@ def signal(values, name):
     return ENDS[name][0] + values * (ENDS[name][1] - ENDS[name][0])
 
 
-@pytest.mark.parametrize("name", ["srgb", "rec709", "prophoto"])
+@pytest.mark.parametrize("name", ["srgb", *slow("rec709", "prophoto")])
 def test_one_device_on_both_sides_is_an_exact_copy(tmp_path, name):
     result = iccgen.link(name, name, tmp_path / "a.cube", LinkSettings(grid=9))
     assert abs(through_ocio(result.path, RGB) - RGB).max() < 1e-5
 
 
-@pytest.mark.parametrize("name", ["srgb", "rec709", "prophoto"])
+@pytest.mark.parametrize("name", ["srgb", *slow("rec709", "prophoto")])
 @pytest.mark.parametrize("mapping", ["auto", "min-de", "gamma"])
 def test_equal_ends_give_the_identity(tmp_path, name, mapping):
     """The twin has another name, so the link cannot tell that it may simply copy."""
@@ -66,7 +66,7 @@ def test_a_wider_destination_is_reached_exactly(tmp_path):
 
 
 @pytest.mark.parametrize(("range_in", "range_out"), list(itertools.product(ENDS, repeat=2)))
-@pytest.mark.parametrize("grid", [17, 33])
+@pytest.mark.parametrize("grid", [17, *slow(33)])
 def test_ranges_are_right_to_half_a_code(tmp_path, range_in, range_out, grid):
     settings = LinkSettings(range_in=range_in, range_out=range_out, grid=grid)
     path = iccgen.link("rec709", "rec709", tmp_path / "a.cube", settings).path
@@ -145,6 +145,7 @@ def test_every_format_gives_the_direct_mapping_at_its_nodes(tmp_path, monitor, s
         assert abs(through_ffmpeg(result.path, RGB) - result.lut(RGB)).max() < 1e-5
 
 
+@pytest.mark.slow
 def test_a_soft_proof_shows_what_the_press_prints(tmp_path, press):
     proof = iccgen.link("srgb", "prophoto", tmp_path / "a.cube", proof=press)
     separation = iccgen.link("srgb", press, tmp_path / "a.icc")
@@ -169,13 +170,15 @@ def test_a_soft_proof_with_paper_shows_absolute_colours(tmp_path):
     np.testing.assert_allclose(lab_to_xyz(shown), expected, rtol=0.005)
 
 
-@pytest.mark.parametrize("version", [4, 2])
-def test_black_and_primaries_stay_pure_between_presses(tmp_path, press, version):
+@pytest.mark.parametrize(("version", "is_real"), [(4, False), *slow((4, True), (2, True))])
+def test_black_and_primaries_stay_pure_between_presses(tmp_path, press, version, is_real):
     settings = LinkSettings(keep_black=True, keep_primaries=True, icc_version=version)
-    source = shared("data/profiles/Coated_FOGRA39_CMYK.icc")
+    if is_real:
+        source = shared("data/profiles/Coated_FOGRA39_CMYK.icc")
+    else:
+        source, settings = STORED / "press.icc", replace(settings, grid=11)
     result = iccgen.link(source, press, tmp_path / "a.icc", settings)
     data = result.path.read_bytes()
-    assert_valid(result.path)
     for ink in np.eye(4):
         values = littlecms(data, np.outer(np.linspace(0, 1, 101), ink))
         assert not (values * (1 - ink)).any()
@@ -187,6 +190,7 @@ def test_black_and_primaries_stay_pure_between_presses(tmp_path, press, version)
     blacks = littlecms(data, rich)
     assert (blacks[:, 3] == 1).all() and (blacks.sum(axis=1) < rich.sum(axis=1) + 0.15).all()
     assert iccgen.verify_file(result.path).passed
+    assert_valid(result.path)
 
 
 def test_a_link_from_cmyk_to_rgb_is_valid(tmp_path, press):
@@ -197,7 +201,7 @@ def test_a_link_from_cmyk_to_rgb_is_valid(tmp_path, press):
     assert delta_e_2000(shown, press.device.to_lab(tints)).mean() < 0.1
 
 
-@pytest.mark.parametrize("mapping", ["gamma", "gamma:focal=ild", "auto"])
+@pytest.mark.parametrize("mapping", ["gamma", *slow("gamma:focal=ild", "auto")])
 def test_a_muted_image_is_compressed_less_than_its_space(tmp_path, mapping):
     pixels = np.round(255 * (0.3 + 0.5 * RGB)).astype(np.uint8)
     Image.fromarray(pixels.reshape(50, 60, 3)).save(tmp_path / "a.png")

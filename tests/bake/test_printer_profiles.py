@@ -8,11 +8,14 @@ import pytest
 from PIL import Image, ImageCms
 
 import iccgen
+from iccgen.bake.gamut_table import gamut_table
 from iccgen.base.sampling import unit_lattice
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import lch_to_lab
+from iccgen.icc.encoding import LAB_OFFSET, LAB_RANGE
 from iccgen.icc.transform import tag_pipeline
 from tests.engines import assert_valid, greys
+from tests.gamut.test_gamut_mesh import box
 from tests.icc.engine import littlecms
 from tests.outside import ROOT, program, shared, shared_tool
 from tools.simulate_charts import simulated_inkjet
@@ -117,6 +120,7 @@ def test_the_gamut_tag_is_zero_inside_only(inkjet):
     assert gamt(outside).min() > 0
 
 
+@pytest.mark.slow
 def test_a_profile_is_rebuilt_at_a_lower_ink_limit(tmp_path):
     original = shared("data/profiles/Coated_FOGRA39_CMYK.icc")
     result = iccgen.build(original, tmp_path / "a.icc", ink=iccgen.InkOptions(280, 92))
@@ -147,6 +151,7 @@ def test_pillow_converts_an_image(press):
     assert cmyk.getpixel((1, 0)) == pytest.approx(255 * press.destination.device.black, abs=2)
 
 
+@pytest.mark.slow
 def test_ghostscript_renders_a_page(press, tmp_path):
     page, output = "0.2 0.6 0.3 setrgbcolor 0 0 4 8 rectfill showpage", tmp_path / "page.tif"
     flags = ["-q", "-dBATCH", "-dNOPAUSE", "-sDEVICE=tiff32nc", "-g8x8", "-r72", "-dRenderIntent=0"]
@@ -160,12 +165,14 @@ def test_ghostscript_renders_a_page(press, tmp_path):
     assert pixels[4, 1] == pytest.approx(expected, abs=0.03)
 
 
+@pytest.mark.slow
 def test_argyll_checks_our_version_2_profile(old_press):
     command = [program("profcheck"), "-k", FOGRA39, old_press.path]
     text = subprocess.run(command, check=True, capture_output=True, text=True).stdout
     assert float(re.search(r"avg\. = ([\d.]+)", text)[1]) < 0.3
 
 
+@pytest.mark.slow
 def test_an_unknown_tag_in_the_source_changes_nothing(tmp_path):
     from iccgen.icc.profile import parse_profile, profile_bytes
 
@@ -176,3 +183,10 @@ def test_an_unknown_tag_in_the_source_changes_nothing(tmp_path):
         result = iccgen.link(tmp_path / f"{name}.icc", "srgb", tmp_path / f"{name}.cube")
         outputs.append(result.lut.stages[0].values)
     assert np.array_equal(*outputs)
+
+
+def test_the_gamut_tag_rises_from_1_outside_by_a_32nd_for_each_unit():
+    table = gamut_table(box([0, -40, -40], [100, 40, 40]))
+    lab = np.array([[50, a, 0] for a in (0, 40.5, 41.4, 41.8, 100)])
+    found = table((lab - LAB_OFFSET) / LAB_RANGE).ravel()
+    assert found == pytest.approx([0, 0, 0.4 / 32, 0.8 / 32, 31 / 32], abs=1e-3)

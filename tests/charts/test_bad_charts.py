@@ -14,7 +14,8 @@ from iccgen.base.errors import InputError
 from iccgen.base.limits import MAX_FILE_BYTES, MAX_PATCHES, MAX_UNZIPPED_BYTES
 from tests.charts import small
 from tests.charts.small import CGATS, CSV, CXF, TI3, assert_refused, read
-from tests.mutation import mutations
+from tests.mutation import mutations, some_then_all
+from tests.outside import slow
 
 SHEET = "xl/worksheets/sheet1.xml"
 
@@ -126,7 +127,9 @@ SPECTRAL = small.csv(
     ],
     ids=["ti3", "cgats", "csv", "bare", "spectral", "cxf", "targ", "zxml", "xlsx", "sheet"],
 )
-def test_mutations_end_in_a_chart_or_our_error(content, wrap, count):
+@some_then_all
+def test_mutations_end_in_a_chart_or_our_error(content, wrap, count, share):
+    count = round(share * count)
     data = content.encode() if isinstance(content, str) else content or small.xlsx(Data=CSV)
     if wrap == "sheet":
         copies = (with_sheet(lambda xml, n=n: next(mutations(xml, 1, n))) for n in range(count))
@@ -176,6 +179,9 @@ OVERSIZED = {
     "unzips to more": zipped_sheet,
     "more rows": lambda: with_sheet(lambda xml: xml.replace(b'r="28"', b'r="99999999999"')),
 }
+LARGEST = [
+    name for name in OVERSIZED if re.search("unzips|XML elements|lines|keywords|^more p", name)
+]
 CAPPED = """
 import resource, sys
 from iccgen.charts.read import InputError, read_chart
@@ -191,7 +197,9 @@ except InputError as error:
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
-@pytest.mark.parametrize("message", OVERSIZED)
+@pytest.mark.parametrize(
+    "message", [name if name not in LARGEST else slow(name)[0] for name in OVERSIZED]
+)
 def test_limits_hold_under_a_memory_and_time_cap(message, tmp_path):
     content = OVERSIZED[message]()
     with (tmp_path / "big").open("wb") as stream:

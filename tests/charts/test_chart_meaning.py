@@ -24,6 +24,7 @@ from tests.charts.small import (
     noted,
     read,
 )
+from tools.simulate_charts import simulated_press
 
 HEADER = "R,G,B,X,Y,Z"
 SHUFFLE = np.random.default_rng(1).permutation(len(CODES))
@@ -247,3 +248,16 @@ def test_a_normalised_display_with_no_white_has_xyz_but_no_lab():
     np.testing.assert_allclose(read(text).xyz, DISPLAY_XYZ[1:])
     with pytest.raises(InputError, match="no white patch"):
         chart_to_csv(read(text))
+
+
+def test_a_displays_luminance_is_averaged_too(saved):
+    dim, bright = (csv(HEADER, CODES, level * DISPLAY_XYZ) for level in (110, 130))
+    assert read(dim, average=(saved(bright),)).luminance == pytest.approx(120)
+
+
+def test_written_text_keeps_how_a_print_was_measured():
+    light = np.array([0.9505, 1, 1.0888])
+    chart = replace(simulated_press(30, ink_limit=250), adapted_from=light, condition="M2")
+    again = read(chart_to_cgats(chart))
+    assert (again.condition, again.ink_limit) == ("M2", 250)
+    assert again.adapted_from == pytest.approx(light)

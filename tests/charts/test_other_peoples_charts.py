@@ -11,8 +11,9 @@ from iccgen.charts.formats.write import chart_to_cgats
 from iccgen.icc.tags.numbers import decode_matrix
 from tests.charts.small import DEVICE, assert_refused, noted, read
 from tests.icc.engine import littlecms
-from tests.mutation import mutations
+from tests.mutation import mutations, some_then_all
 from tests.outside import shared
+from tests.quick_builds import CLIPS
 from tools.simulate_charts import simulated_inkjet
 
 XYZ = 0.2 + DEVICE**2.2 @ np.array([[49.0, 25, 2], [43, 86, 14], [22, 9, 114]])
@@ -55,9 +56,10 @@ def test_each_layout_however_it_is_saved(layout, line_end, encoding):
 
 @pytest.mark.parametrize("text", [*LAYOUTS.values(), LOG], ids=[*LAYOUTS, "log"])
 @pytest.mark.filterwarnings("error")
-def test_mutated_files_end_in_our_error_or_a_finite_chart(text):
+@some_then_all
+def test_mutated_files_end_in_our_error_or_a_finite_chart(text, share):
     refused = 0
-    for mutant in mutations(text.encode(), 200):
+    for mutant in mutations(text.encode(), round(200 * share)):
         try:
             assert np.isfinite(read(mutant).xyz).all()
         except iccgen.InputError:
@@ -123,7 +125,7 @@ def test_argylls_stated_light_is_heeded_and_recorded():
         assert chart.lab[chart.is_white, 2].mean() == pytest.approx(-0.5, abs=0.5)
         assert noted(chart, "D65")
     assert iccgen.read_chart(path).adapted_from is None
-    built = iccgen.build(path, None, illuminant="D65", grid=5)
+    built = iccgen.build(path, None, illuminant="D65", grid=5, **CLIPS)
     adapt = built.profile.decode("chad", decode_matrix)
     assert adapt @ [0.9505, 1, 1.0888] == pytest.approx([0.9642, 1, 0.8249], abs=5e-4)
     assert iccgen.read_chart(built.data).adapted_from == pytest.approx([0.9505, 1, 1.089], abs=5e-4)

@@ -16,7 +16,7 @@ from iccgen.luts.lut import LutFile
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import IDENTITY, Grid
 from tests.icc.engine import littlecms
-from tests.outside import ROOT, shared, shared_tool
+from tests.outside import ROOT, shared, shared_tool, slow
 
 SRGB = imagecodecs.cms_profile("srgb")
 COLOURS = spread_to_edges(1200, 3).reshape(30, 40, 3)
@@ -111,6 +111,7 @@ def test_an_assigned_linear_source_keeps_its_shadows(cli, tmp_path):
     assert delta_e_2000(expected, seen("b.png")).mean() < 0.5
 
 
+@pytest.mark.slow
 def test_to_a_press_and_back(cli):
     muted = 0.45 + 0.2 * COLOURS
     muted[0, 0] = 1
@@ -124,7 +125,7 @@ def test_to_a_press_and_back(cli):
     assert delta_e_2000(seen("a.png"), seen("c.png")).mean() < 0.6
 
 
-@pytest.mark.parametrize("device", ["display", "inkjet"])
+@pytest.mark.parametrize("device", ["display", *slow("inkjet")])
 def test_a_charts_profile_is_built_and_embedded_so_that_pillow_reads_it(cli, device):
     save("a.png", 0.45 + 0.2 * COLOURS)
     chart = ROOT / "profiles" / f"simulated-{device}.ti3"

@@ -12,7 +12,8 @@ from iccgen.icc.profile import INTENTS
 from iccgen.images.read import read_image
 from tests.cli.test_apply import COLOURS, PRESS, SRGB, load, real, save, scratch, seen  # noqa: F401
 from tests.icc.engine import littlecms
-from tests.outside import ROOT, shared
+from tests.outside import ROOT, STORED, shared
+from tests.quick_builds import CLIPS
 from tools.simulate_charts import simulated_press
 
 FLAGS = imagecodecs.CMS.FLAGS
@@ -21,7 +22,7 @@ FLAGS = imagecodecs.CMS.FLAGS
 @pytest.fixture(scope="module")
 def press():
     settings = {"ink_limit": 250, "black_limit": 85, "black": "heavy", "grid": 9}
-    return iccgen.build(simulated_press(300), None, **settings).data
+    return iccgen.build(simulated_press(300), None, **settings, **CLIPS).data
 
 
 def by_littlecms(pixels, source, destination, intent, bpc):
@@ -42,6 +43,9 @@ def by_littlecms(pixels, source, destination, intent, bpc):
 @pytest.mark.parametrize(
     ("source", "destination"),
     [
+        (STORED / "matrix.icc", STORED / "press.icc"),
+        (STORED / "press.icc", STORED / "inkjet.icc"),
+        (STORED / "inkjet.icc", STORED / "matrix.icc"),
         ("sRGB2014", PRESS),
         ("AdobeRGB", "CGATS21_CRPC7"),
         ("Apple_Display_P3", "Epson_P800_Premium_Glossy"),
@@ -57,7 +61,8 @@ def by_littlecms(pixels, source, destination, intent, bpc):
     [*((intent, False) for intent in INTENTS), ("relative", True), ("perceptual", True)],
 )
 def test_a_profiles_own_tables_give_what_littlecms_gives(source, destination, intent, bpc):
-    source, destination = real(source).read_bytes(), real(destination).read_bytes()
+    paths = (real(item) if isinstance(item, str) else item for item in (source, destination))
+    source, destination = (path.read_bytes() for path in paths)
     values = np.dstack([COLOURS, COLOURS[::-1, ::-1, :1] ** 2])[..., : 3 + (source[16] == ord("C"))]
     pixels = np.rint(values * 65535).astype(np.uint16)
     ours = iccgen.convert(pixels, source=source, to=destination, intent=intent, bpc=bpc) / 65535
@@ -78,6 +83,7 @@ def test_a_profiles_ink_settings_hold_however_it_is_used(cli, press):
     assert (lighter.black.start, lighter.black_limit) == (35, 85)
 
 
+@pytest.mark.slow
 def test_the_direct_mapping_has_the_absolute_intent_and_compensation():
     printer = iccgen.open_device(real("Epson_P800_Premium_Glossy"))
     greys = np.outer([0, 0.04, 0.08, 1], np.ones(3))[None]
@@ -116,6 +122,7 @@ def test_an_image_in_another_space_than_a_lut_expects_gets_a_warning():
             assert len(warnings) == count and all("Adobe RGB" in text for text in warnings)
 
 
+@pytest.mark.slow
 def test_a_soft_proof_shows_the_print_and_warns_of_its_gamut(cli):
     save("a.png", np.array([[[1, 1, 1], [0.6, 0.5, 0.4], [0, 0, 0], [0, 0, 1], [0, 1, 0]]]))
     common = "apply", "a.png", "--proof", real(PRESS)
@@ -162,3 +169,29 @@ def test_naming_auto_makes_new_tables_and_naming_no_mapping_does_not(tmp_path):
     assert [step.kind for step in auto_steps] == ["convert", "map"]
     with PIL.Image.open(tmp_path / "own.png") as own, PIL.Image.open(tmp_path / "auto.png") as auto:
         assert not np.array_equal(own, auto)
+
+
+def test_a_soft_proof_of_a_stored_press_shows_its_print_and_its_paper():
+    save("a.png", np.array([[[1, 1, 1], [0.6, 0.5, 0.4], [0, 0, 0], [0, 0, 1]]]))
+    press, display = STORED / "press.icc", STORED / "matrix.icc"
+    iccgen.apply("a.png", "print.tif", to=press)
+    iccgen.apply("a.png", "proof.png", proof=press, to=display)
+    assert iccgen.delta_e_2000(seen("proof.png"), seen("print.tif"))[:3].max() < 1
+    iccgen.apply("a.png", "b.png", proof=press, proof_paper=True, gamut_warning="0,255,0")
+    paper = littlecms(press.read_bytes(), np.zeros((1, 4)), "absolute")
+    assert seen("b.png")[0] == pytest.approx(paper[0], abs=0.4)
+    assert (load("b.png")[0][0] == [0, 1, 0]).all(axis=1).tolist() == [False, False, False, True]
+
+
+def test_a_link_has_the_absolute_intent_and_compensation():
+    press, settings = STORED / "press.icc", {"mapping": "min-de", "grid": 2}
+    absolute = iccgen.link(press, "prophoto", None, intent="absolute", **settings).link
+    paper = littlecms(press.read_bytes(), np.zeros((1, 4)), "absolute")
+    assert absolute.shown(absolute(np.zeros((1, 4)))) == pytest.approx(paper, abs=0.05)
+    lifted = iccgen.link(
+        "srgb", STORED / "inkjet.icc", None, intent="relative", bpc=True, **settings
+    )
+    black = ((lifted.gamut.black[0] + 16) / 116) ** 3
+    wanted = 116 * (black + (1 - black) * 0.21404) ** (1 / 3) - 16  # of sRGB's middle grey
+    shown = lifted.link.shown(lifted.link(np.full((1, 3), 0.5)))
+    assert shown[0] == pytest.approx([wanted, 0, 0], abs=0.1)

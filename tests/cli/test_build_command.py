@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from iccgen.cli.main import COMMANDS
-from tests.outside import ROOT, shared, wide
+from tests.outside import ROOT, shared, slow
 
 DISPLAY, PRESS = ROOT / "profiles/simulated-display.ti3", ROOT / "profiles/FOGRA39L.ti3"
 INKJET = ROOT / "profiles/simulated-inkjet.ti3"
@@ -26,7 +26,7 @@ def test_the_verbose_summary_gives_the_cross_validated_error(cli, tmp_path):
     assert refitted["model"]["patches"] == 400
 
 
-@pytest.mark.parametrize("chart", [DISPLAY, *wide(PRESS)])
+@pytest.mark.parametrize("chart", [ROOT / "tests/release/0.2.0/display.ti3", *slow(DISPLAY, PRESS)])
 def test_the_bytes_depend_on_neither_threads_nor_folder(tmp_path, chart):
     for threads in ("1", "3"):
         counts = dict.fromkeys(("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS"), threads)
@@ -113,6 +113,7 @@ def test_bad_usage_is_told_in_a_line(cli, tmp_path, monkeypatch, arguments, word
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_a_camera_profile_is_a_source_but_no_destination(cli, tmp_path):
     camera = shared("data/profiles/Phase_One_P25.icc")
     assert "input profiles" in cli("build", camera, "-o", tmp_path / "a.icc").err

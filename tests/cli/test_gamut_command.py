@@ -110,3 +110,12 @@ def test_bad_usage_is_explained(cli, arguments, message):
     outcome = cli("gamut", *arguments)
     assert (outcome.code, outcome.out) == (2, "")
     assert message in outcome.err
+
+
+def test_cusps_are_printed_and_given_as_lightness_chroma_and_hue(cli):
+    cusps = cli("gamut", "srgb", "--json").json["cusps"]
+    assert cusps[4] == pytest.approx([54.3, 106.8, 40], abs=1.5)  # red is at 41°
+    rows = [line.split() for line in cli("gamut", "srgb").out.splitlines()]
+    assert rows[2] == ["lightness", "0.0", "to", "100.0"]
+    for label, column, row in zip(("hue", "L*", "C*"), (2, 0, 1), rows[3:], strict=True):
+        assert row[-13:] == [label, *(f"{cusp[column]:.0f}" for cusp in cusps[::3])]

@@ -41,6 +41,7 @@ def cube(tmp_path):
     return tmp_path / "half"
 
 
+@pytest.mark.slow
 def test_every_real_profile_and_cube_is_shown(cli):
     for kind, folder in (("profile", "profiles"), ("lut", "cubes")):
         for path in shared(f"data/{folder}").iterdir():
@@ -121,3 +122,13 @@ def test_what_cannot_be_looked_up_or_shown_says_why(cli, tmp_path, cube):
     ]:
         outcome = cli(*arguments, stdin="0 0 0")
         assert (outcome.code, outcome.out) == (2, "") and cause in outcome.err, arguments
+
+
+def test_inspect_gives_a_charts_and_a_luts_figures(cli, tmp_path, cube):
+    rows = ["0,0,0,0,95,1,-2", "100,0,0,0,55,-37,-50", "0,0,0,100,16,0,1", "0,0,0,0,95,1,-2"]
+    (tmp_path / "a.csv").write_text("\n".join(["C,M,Y,K,L,a,b", *rows, ""]))
+    figures = {"patches": 4, "distinct_patches": 3}
+    figures |= {"paper_lab": [95, 1, -2], "darkest_lab": [16, 0, 1]}
+    assert cli("inspect", tmp_path / "a.csv", "--json").json.items() >= figures.items()
+    ends = {"output_at_0": [0, 0, 0], "output_at_1": [0.5, 0.5, 0.5], "title": "Half"}
+    assert cli("inspect", cube, "--json").json.items() >= ends.items()

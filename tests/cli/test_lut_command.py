@@ -10,7 +10,7 @@ from iccgen.luts.lut import LutFile
 from iccgen.pipeline.stages import Grid
 from tests.engines import assert_valid, through_ocio
 from tests.icc.engine import littlecms
-from tests.outside import shared
+from tests.outside import shared, slow
 
 COLOURS = spread(3000, 3)
 MIX = np.array([[0.8, 0.15, 0.05], [0.1, 0.8, 0.1], [0.05, 0.1, 0.85]])
@@ -95,7 +95,7 @@ def test_a_look_folds_into_a_display_lut_and_only_a_copy_keeps_the_recipe(cli):
     assert "recipe" not in cli("inspect", "both.cube", "--json").json
 
 
-@pytest.mark.parametrize("name", ["soft", "linear"])
+@pytest.mark.parametrize("name", ["linear", *slow("soft")])
 def test_a_lut_and_its_inverse_return(cli, name):
     found = cli("lut", f"{name}.cube", "-o", "a.cube", "--invert", "--json").json
     assert ("curves" in found["stages"]) == (name == "linear")

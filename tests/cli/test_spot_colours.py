@@ -12,7 +12,7 @@ import pytest
 import iccgen
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
 from tests.icc.engine import littlecms
-from tests.outside import ROOT, shared
+from tests.outside import ROOT, STORED, shared
 
 PRESS = "data/profiles/Coated_FOGRA39_CMYK.icc"
 COLOURS = {"Brand red 032": (50, 55, 30), "=Orange": (68, 60, 90), "Sand": (75, 4, 18)}
@@ -78,3 +78,15 @@ def test_rgb_is_in_whole_codes_and_a_bad_row_is_named(cli):
     assert found.device.tolist() == [[128, 128, 128]]
     outcome = cli("lookup", shared(PRESS), "--inverse", stdin="red 50 55 30\nblue 30 20\n")
     assert outcome.code == 2 and "line 2" in outcome.err
+
+
+def test_measured_colours_are_in_gamut_only_up_to_the_papers_lightness():
+    path = STORED / "inkjet.icc"
+    paper = littlecms(path.read_bytes(), np.ones((1, 3)), "absolute")[0]
+    colours = {"paper": paper, "lighter": (99.5, 0, 0), "grey": (50, 0, 0)}
+    found = iccgen.spot_colours(path, colours, intent="absolute")
+    assert found.in_gamut.tolist() == [True, False, True]
+    assert found.device[0].tolist() == [255] * 3
+    theirs = littlecms(path.read_bytes(), found.device / 255, "absolute")
+    assert found.predicted_lab == pytest.approx(theirs, abs=0.05)
+    assert found.delta_e == pytest.approx(iccgen.delta_e_2000(theirs, found.lab), abs=0.05)

@@ -11,6 +11,7 @@ import pytest
 
 from iccgen.base import files
 from tests.outside import ROOT
+from tools.simulate_charts import simulated_press, ti3_text
 
 DISPLAY = ROOT / "profiles/simulated-display.ti3"
 ICCGEN = [sys.executable, "-m", "iccgen"]
@@ -65,7 +66,8 @@ def test_a_mistyped_command_and_no_color(tmp_path, no_colour):
 
 
 def test_a_log_is_plain_and_short_and_speaks_of_the_device(cli, tmp_path):
-    press, profile = ROOT / "profiles/FOGRA39L.ti3", tmp_path / "a.icc"
+    press, profile = tmp_path / "press.ti3", tmp_path / "a.icc"
+    press.write_text(ti3_text(simulated_press(300)))
     built = cli("build", press, "-o", profile, "--grid", 11, "--ink-limit", "280%")
     for outcome in (built, cli("verify", profile)):
         log = outcome.err + outcome.out

@@ -12,6 +12,7 @@ from iccgen.color.metric import de2000_tensors
 from iccgen.devices.device import Device
 from iccgen.devices.fit.table import CubicTable
 from iccgen.devices.inks.settings import BLACK_PRESETS, InkOptions
+from tests.outside import slow
 from tools.simulate_charts import inkjet_xyz, press_xyz
 
 RANDOM = np.random.default_rng(10)
@@ -42,7 +43,9 @@ def test_an_rgb_printer_is_inverted():
     assert abs(found - values)[values.max(axis=1) > 0.03].max() < 0.005
 
 
-@pytest.mark.parametrize(("limit", "black_limit"), [(160, 100), (260, 85), (400, 100), (300, 0)])
+@pytest.mark.parametrize(
+    ("limit", "black_limit"), [(260, 85), *slow((160, 100), (400, 100), (300, 0))]
+)
 def test_every_colour_within_the_limits_is_reached_within_them(limit, black_limit):
     device = press(limit, black_limit=black_limit)
     lab = device.to_lab(device.within_limits(RANDOM.uniform(-0.1, 1.1, (5000, 4))))
@@ -83,7 +86,7 @@ def test_black_is_nearly_as_dark_as_near_neutral_inks_can_be():
 
 
 @pytest.mark.parametrize("black", BLACK_PRESETS)
-@pytest.mark.parametrize("limit", [220, 320])
+@pytest.mark.parametrize("limit", [220, *slow(320)])
 def test_the_grey_curves_end_at_black_without_a_hook(limit, black):
     device = press(limit, black=black)
     lightness = np.arange(device.to_lab(device.black)[0], 100, 0.5)

@@ -8,8 +8,10 @@ import pytest
 import iccgen
 from iccgen.color.lab import D50, lab_to_xyz, xyz_to_lab
 from iccgen.devices.loading import load_update
+from iccgen.icc.tags.curves import decode_vcgt
 from tests.engines import assert_valid
-from tests.outside import shared, shared_tool
+from tests.outside import STORED, shared, shared_tool, slow
+from tests.quick_builds import CLIPS
 from tools.simulate_charts import (
     display_xyz,
     inkjet_xyz,
@@ -59,6 +61,7 @@ def fifty(inkjet, tmp_path_factory):
     return iccgen.make_chart("rgb-printer", path, patches=50, for_device=inkjet).device
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "most"),
     [("press-october", "press-february", 0.9), ("canvas-gloss", "canvas-satin", 0.475)],
@@ -75,7 +78,7 @@ def test_fifty_patches_carry_a_real_printer_to_its_new_state(tmp_path, old, new,
 
 def test_a_profile_is_updated_and_verifies_by_itself(cli, tmp_path, inkjet, fifty):
     old, readings, new = (tmp_path / name for name in ("old.icc", "fifty.ti3", "new.icc"))
-    iccgen.build(inkjet, old, grid=17)
+    iccgen.build(inkjet, old, grid=17, **CLIPS)
     readings.write_text(ti3_text(printed(fifty, drifted)))
     outcome = cli("build", readings, "--update", old, "-o", new, "--grid", 17, "--json")
     assert outcome.code == 0
@@ -88,7 +91,7 @@ def test_a_profile_is_updated_and_verifies_by_itself(cli, tmp_path, inkjet, fift
     assert set(verified.recipe.inputs) >= {"destination", "earlier"}
 
 
-@pytest.mark.parametrize("seed", [5, 6])
+@pytest.mark.parametrize("seed", [5, *slow(6)])
 def test_an_unchanged_device_gets_no_worse(inkjet, fifty, seed):
     readings = printed(fifty, seed=seed)
     assert true_error(load_update(inkjet, readings, False)) <= true_error(inkjet)
@@ -96,6 +99,7 @@ def test_an_unchanged_device_gets_no_worse(inkjet, fifty, seed):
     assert true_error(load_update(without_chart, readings, False)) <= true_error(inkjet)
 
 
+@pytest.mark.slow
 def test_a_small_chart_of_another_paper_is_not_joined_to_a_large_new_one():
     satin, gloss = (
         iccgen.read_chart(shared(f"data/update/canvas-{n}.ti3")) for n in ("satin", "gloss")
@@ -157,7 +161,7 @@ def test_chosen_patches_teach_more_than_an_ordinary_chart(tmp_path, inkjet, fift
 
 
 def test_patches_for_a_press_keep_to_its_ink_limit(cli, tmp_path):
-    press, path = shared("data/profiles/Coated_FOGRA39_CMYK.icc"), tmp_path / "a.csv"
+    press, path = STORED / "press.icc", tmp_path / "a.csv"
     assert cli("chart", "cmyk-printer", "--for", press, "--ink-limit", 240, "-o", path).code == 0
     values = np.loadtxt(path, delimiter=",", skiprows=1)[:, -4:]
     assert len(values) == 50 and 220 < values.sum(axis=1).max() <= 240
@@ -176,3 +180,26 @@ def test_a_control_strip_measures_every_figure(tmp_path, target):
     strip = replace(chart, device=values, xyz=xyz(values))
     assert len(values) == 48
     assert None not in [figure.value for figure in iccgen.check(strip, strip).figures]
+
+
+@pytest.mark.parametrize(("gamma", "method"), [(1, "joined"), (1.2, "changed")])
+def test_an_update_keeps_a_displays_calibration(gamma, method):
+    curves = np.linspace(0, 1, 256)[:, None] ** [1.1, 1, 0.9]
+    earlier = replace(simulated_display(100), calibration=curves)
+    values = iccgen.patch_set("display", 40)
+    readings = iccgen.Chart("Later", "RGB", "display", values, display_xyz(values**gamma))
+    result = iccgen.build(replace(readings, luminance=90), None, update=earlier, grid=5, **CLIPS)
+    assert result.destination.update.method == method
+    assert result.profile.decode("vcgt", decode_vcgt) == pytest.approx(curves, abs=1e-4)
+    assert any("calibration loaded" in note for note in result.notes)
+    assert result.display.luminance == 90
+
+
+def test_an_updates_own_calibration_takes_the_place_of_a_profiles():
+    earlier = iccgen.open_device(STORED / "calibrated.icc")
+    values = iccgen.patch_set("display", 40)
+    xyz = lab_to_xyz(earlier.device.to_lab(values))
+    readings, own = iccgen.Chart("Later", "RGB", "display", values, xyz), earlier.calibration**2
+    for given, kept in ((None, earlier.calibration), (own, own)):
+        updated = load_update(earlier, replace(readings, calibration=given), False)
+        np.testing.assert_array_equal(updated.calibration, kept)

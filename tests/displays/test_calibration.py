@@ -11,12 +11,13 @@ import pytest
 import iccgen
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import bradford_matrix, xyz_to_lab
+from iccgen.devices.correction import Correction
 from iccgen.icc.profile import parse_profile
 from iccgen.icc.tags.curves import decode_vcgt, encode_vcgt
 from iccgen.icc.tags.mhc2 import Mhc2, decode_mhc2, encode_mhc2
 from tests.engines import assert_valid, greys
 from tests.imperfect_devices import IMPERFECT, SimulatedDevice
-from tests.outside import ROOT, program, shared
+from tests.outside import ROOT, program, shared, slow
 from tests.quality.files.faults import forged
 from tools.simulate_charts import display_xyz, ti3_text
 
@@ -58,10 +59,12 @@ def wanted_light(curve, signal, black):
     ("device", "white", "xy", "curve"),
     [
         (LCD, "d50", D50, "gamma:2.2"),
-        (LCD, "9300K", colour.temperature.CCT_to_xy_CIE_D(9300), "bt1886"),
         (IMPERFECT["clipping"], "d65", D65, "srgb"),
-        (IMPERFECT["crushed"], "0.32,0.335", (0.32, 0.335), "gamma:2.4"),
-        (IMPERFECT["linear"], "d65", D65, "gamma:2.2"),
+        *slow(
+            (LCD, "9300K", colour.temperature.CCT_to_xy_CIE_D(9300), "bt1886"),
+            (IMPERFECT["crushed"], "0.32,0.335", (0.32, 0.335), "gamma:2.4"),
+            (IMPERFECT["linear"], "d65", D65, "gamma:2.2"),
+        ),
     ],
     ids=lambda item: getattr(item, "name", None),
 )
@@ -155,7 +158,7 @@ def as_windows_does(tag, signal):
     return through(curves / 65536, colour.cctf_encoding(light.clip(0, 1), "sRGB"))
 
 
-@pytest.mark.parametrize("space", SPACES)
+@pytest.mark.parametrize("space", ["display-p3", *slow("srgb")])
 def test_mhc2_holds_a_wide_display_to_a_space(tmp_path, space):
     result = iccgen.build(chart_of(ADDITIVE), tmp_path / "a.icc", mhc2=space)
     assert result.verdict == "good"
@@ -216,3 +219,16 @@ def test_a_request_that_cannot_be_met_writes_nothing(
     assert outcome.code == 2
     assert words in outcome.err
     assert [path.name for path in tmp_path.iterdir()] == ["printer.ti3"]
+
+
+def test_mhc2_and_lumi_state_black_and_then_white_in_candelas():
+    tags = iccgen.build(chart_of(LCD), None, mhc2="native", model="matrix").profile.tags
+    least, peak = np.frombuffer(tags["MHC2"], ">i4", 2, 12) / 65536
+    assert (least, peak) == (pytest.approx(0.2, abs=0.04), pytest.approx(200))
+    assert np.frombuffer(tags["lumi"], ">i4", 3, 8).tolist() == [0, 200 * 65536, 0]
+
+
+def test_new_curves_come_before_those_that_were_loaded():
+    halving, squaring = (np.outer(curve, np.ones(3)) for curve in (LEVELS / 2, LEVELS**2))
+    both = Correction(iccgen.open_device("srgb").device, halving, squaring).all_curves
+    assert both[:, 0] == pytest.approx(LEVELS**2 / 4, abs=1e-5)

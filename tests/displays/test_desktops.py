@@ -13,15 +13,16 @@ from iccgen.icc.tags.numbers import encode_xyz
 from tests.browser import FLAGS, chromium
 from tests.engines import assert_valid, greys, through_iccdev
 from tests.imperfect_devices import IMPERFECT
-from tests.outside import missing, program, shared, shared_tool
+from tests.outside import missing, program, shared, shared_tool, slow
 from tests.quality.files.faults import forged
+from tests.quick_builds import CLIPS
 from tools.simulate_charts import simulated_display
 
 CODES = np.indices((6, 6, 6)).reshape(3, -1).T * 51
 SRGB = iccgen.open_device("srgb").device
 
 
-@pytest.fixture(scope="module", params=[4, 2], ids=["v4", "v2"])
+@pytest.fixture(scope="module", params=[4, *slow(2)], ids=["v4", "v2"])
 def built(request, tmp_path_factory):
     path = tmp_path_factory.mktemp("desktop") / "a.icc"
     return iccgen.build(simulated_display(200), path, icc_version=request.param)
@@ -47,8 +48,8 @@ def test_the_loaders_rules_are_kept(built):
     assert not [note for note in built.notes if "matrix" in note]
 
 
-@pytest.mark.parametrize("black_level", [0.0003, 0.0006, 0.004])
-@pytest.mark.parametrize("source", ["srgb", "rec2020"], ids=["own axes", "wide axes"])
+@pytest.mark.parametrize("black_level", [0.0003, 0.0006, *slow(0.004)])
+@pytest.mark.parametrize("source", ["srgb", *slow("rec2020")], ids=["own axes", "wide axes"])
 def test_littlecms_gives_black_and_then_every_shadow(tmp_path, black_level, source):
     lcms, chart = shared_tool("lcms"), simulated_display(60, black_level=black_level, noise=0.02)
     path = iccgen.build(chart, tmp_path / "a.icc", source=source, grid=17, perceptual="gamma").path
@@ -62,6 +63,7 @@ def test_the_iccs_engine_crushes_no_shadow(built):
     assert np.diff(built.destination.device.to_lab(values)[:, 0]).min() > 0.02
 
 
+@pytest.mark.slow
 def test_qt_converts_in_both_directions(built):
     try:
         from PySide6.QtCore import QByteArray
@@ -81,6 +83,7 @@ def test_qt_converts_in_both_directions(built):
     assert sent[-1] == pytest.approx(1, abs=0.005)
 
 
+@pytest.mark.slow
 def test_chromium_shows_a_tagged_picture(built, tmp_path):
     warnings = tag_picture(built.path, tmp_path / "a.png", scale=8)
     (tmp_path / "a.html").write_text('<body style="margin:0"><img src="a.png">')
@@ -94,6 +97,7 @@ def test_chromium_shows_a_tagged_picture(built, tmp_path):
     assert is_right != any("half brightness" in text for text in warnings)
 
 
+@pytest.mark.slow
 def test_ghostscript_changes_no_colour_on_the_way_into_a_pdf(built, tmp_path):
     data = built.path.read_bytes()
     image = CODES.astype(np.uint8).tobytes()
@@ -151,7 +155,9 @@ def test_pillow_opens_a_png_with_the_profile_embedded(built, tmp_path):
 
 
 def test_a_poor_matrix_is_owned_up_to(tmp_path):
-    result = iccgen.build(IMPERFECT["white-segment"].chart(200), tmp_path / "a.icc", grid=9)
+    result = iccgen.build(
+        IMPERFECT["white-segment"].chart(200), tmp_path / "a.icc", grid=9, **CLIPS
+    )
     assert any("No matrix fits this display well" in note for note in result.notes)
 
 

@@ -88,6 +88,7 @@ def test_the_smoothed_boundary_has_the_papers_plateau_and_ramps():
         assert reach == pytest.approx(expected, abs=0.1)
 
 
+@pytest.mark.slow
 def test_point_methods_respect_a_press_and_its_ink_limit():
     press = gamut_of("press")
     assert compare(sampled_gamut(press.device, "modified-hull"), press, voxels=48).mismatch < 0.01

@@ -8,6 +8,7 @@ from iccgen.devices.device import Device
 from iccgen.devices.inks.settings import Inking
 from iccgen.gamut.device import device_gamut, folded_share
 from tests.gamut.devices import device_values, gamut_of, is_closed
+from tests.outside import slow
 
 
 @pytest.mark.parametrize(
@@ -26,7 +27,7 @@ def test_cube_faces_follow_the_device(name):
     assert delta_e_2000(lab, gamut.nearest(lab)).max() < 0.06
 
 
-@pytest.mark.parametrize(("total", "black"), [(400, 100), (280, 90), (200, 100), (150, 0)])
+@pytest.mark.parametrize(("total", "black"), [(280, 90), *slow((400, 100), (200, 100), (150, 0))])
 def test_a_press_gamut_holds_what_the_limits_allow_and_no_more(total, black):
     device = replace(gamut_of("press").device, inking=Inking(total, black))
     gamut, inks = device_gamut(device), device_values(60_000, 4) * [1, 1, 1, black / 100]

@@ -20,8 +20,8 @@ from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.rounded import evaluate_rounded
 from iccgen.pipeline.stages import IDENTITY, Curves, Grid, Matrix, ParametricCurve, SampledCurve
 from tests.icc.engine import identity, littlecms, small_profile
-from tests.mutation import mutations
-from tests.outside import program, shared, shared_tool
+from tests.mutation import mutations, some_then_all
+from tests.outside import program, shared, shared_tool, slow
 
 ALL_LAB = spread(1500, 3) * [100, 255, 255] - [0, 128, 128]
 PLAIN = Pipeline((identity(3), Grid(unit_lattice(3, 3)), identity(3)))
@@ -113,7 +113,7 @@ def differences(data, intent, run):
     return np.concatenate(errors)
 
 
-@pytest.mark.parametrize("intent", INTENTS)
+@pytest.mark.parametrize("intent", ["absolute", *slow(*INTENTS[:3])])
 def test_every_real_profile_agrees_with_littlecms(intent):
     for path in sorted(shared("data/profiles").iterdir()):
         assert differences(path.read_bytes(), intent, evaluate_rounded).max() < 0.05, path.name
@@ -232,12 +232,13 @@ def test_a_cut_off_profile_names_the_place(size, place):
     ],
 )
 @pytest.mark.filterwarnings("error")
-def test_mutated_profiles_end_in_our_error_or_a_finite_result(name):
+@some_then_all
+def test_mutated_profiles_end_in_our_error_or_a_finite_result(name, share):
     data = profile_bytes(with_note(parse_profile(real(name), name), "recipe", "{}"))
     table = data[132 : 132 + 12 * data[131]]
     places = [0, 128, 192] + [offset for _, offset, _ in struct.iter_unpack(">III", table)]
     refused = 0
-    for mutant in mutations(data, 500, places=places):
+    for mutant in mutations(data, round(500 * share), places=places):
         try:
             profile = parse_profile(mutant, name)
             profile_summary(profile)
@@ -247,4 +248,4 @@ def test_mutated_profiles_end_in_our_error_or_a_finite_result(name):
                 assert np.isfinite([pipeline(values), evaluate_rounded(pipeline, values)]).all()
         except InputError:
             refused += 1
-    assert 0 < refused < 500
+    assert 0 < refused < 500 * share

@@ -7,6 +7,7 @@ from iccgen.base.sampling import unit_lattice
 from iccgen.color.lab import D50
 from iccgen.icc.tags import curves, lists, numbers, text
 from iccgen.icc.tags.lut import decode_lut, encode_lut
+from iccgen.icc.tags.mhc2 import Mhc2, decode_mhc2, encode_mhc2
 from iccgen.pipeline.curves import curve_values
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import IDENTITY, Curves, Grid, Matrix, ParametricCurve, SampledCurve
@@ -153,3 +154,15 @@ def test_mab_and_mba():
 def test_a_grid_without_curves_is_not_written(version):
     with pytest.raises(ValueError, match="table"):
         encode_lut(Pipeline((Grid(unit_lattice(2, 3)),)), True, version)
+
+
+def test_mhc2():
+    """After Microsoft's table: entries, least and peak luminance, four offsets, matrix, curves."""
+    header = "00000002 00004000 01f40000 00000024 00000054 00000064 00000074"
+    matrix = ("00010000" + "00000000" * 4) * 2 + "00010000 00000000"
+    ramps = [tag("sf32", f"00000000 {top}").hex() for top in ("00010000", "0000c000", "00008000")]
+    data, table = tag("MHC2", header + matrix + "".join(ramps)), [[0, 0, 0], [1, 0.75, 0.5]]
+    assert encode_mhc2(Mhc2(np.eye(3), np.array(table), (0.25, 500))) == data
+    read = decode_mhc2(data)
+    assert (read.luminances, read.curves.tolist()) == ((0.25, 500), table)
+    assert read.matrix == pytest.approx(np.eye(3))

@@ -92,3 +92,18 @@ def test_png_chunks_rank_as_the_specification_says():
     assert stated_space({b"gAMA": (45455).to_bytes(4)}, []) is None
     assert "HDR" in stated_space(hdr, []) and stated_space(hdr | {b"iCCP": b""}, []) is None
     assert stated_space({b"cHRM": bytes(32)}, remarks := []) is None and remarks
+
+
+def test_the_size_in_exif_is_the_upright_pictures(photo):
+    iccgen.apply(photo, photo.with_name("b.jpg"), lut=b"LUT_1D_SIZE 2\n0 0 0\n1 1 1\n")
+    with PIL.Image.open(photo.with_name("b.jpg")) as picture:
+        exif = picture.getexif()
+        assert picture.size == tuple(map(exif.get_ifd(0x8769).get, (0xA002, 0xA003))) == (4, 6)
+        assert (exif[274], exif[33432]) == (1, "All mine")
+
+
+@pytest.mark.parametrize(("unit", "dpi"), [(1, None), (2, (100, 50)), (3, (254, 127))])
+def test_a_resolution_may_be_per_inch_or_per_centimetre(unit, dpi):
+    exif = PIL.Image.Exif()
+    exif.update({282: IFDRational(100), 283: IFDRational(50), 296: unit})
+    assert Metadata(parse_exif(exif.tobytes(), [])).dpi == dpi

@@ -5,7 +5,8 @@ import numpy as np
 import iccgen
 from iccgen.color.lab import xyz_to_lab
 from iccgen.targets.reference import open_target
-from tests.outside import shared, shared_tool
+from tests.icc.engine import littlecms
+from tests.outside import ROOT, shared, shared_tool
 from tools.simulate_inputs import captured, photographed, rendered
 
 REFERENCES = {
@@ -13,6 +14,7 @@ REFERENCES = {
     "colorchecker-sg": "colorchecker-sg-after-2014.cie",
     "it8": "faust-R000926.it8",
 }
+SIMULATED_IT8 = ROOT / "profiles/simulated-it8.txt"
 SURFACES, CHECKER = np.arange(190), np.arange(190, 214)
 
 
@@ -58,4 +60,5 @@ def through_littlecms(path, rgb, intent=3):
 
 
 def mean_error(path, rgb, xyz):
-    return iccgen.delta_e_2000(through_littlecms(path, rgb), xyz_to_lab(xyz)).mean()
+    shown = littlecms(path.read_bytes(), rgb, "absolute")
+    return iccgen.delta_e_2000(shown, xyz_to_lab(xyz)).mean()

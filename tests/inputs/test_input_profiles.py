@@ -10,27 +10,32 @@ from PIL import Image, ImageCms
 
 import iccgen
 from iccgen.color.lab import lab_to_xyz, xyz_to_lab
+from iccgen.targets.reference import open_target
 from tests.engines import assert_valid, greys, through_iccdev
 from tests.inputs.helpers import (
     CHECKER,
+    SIMULATED_IT8,
     SURFACES,
     camera,
+    colours,
     mean_error,
     scan,
     simulated_chart,
     through_littlecms,
 )
-from tests.outside import shared, shared_tool
+from tests.outside import shared, shared_tool, slow
 from tests.quality.files import faults
 from tools.simulate_inputs import CAMERAS, captured, least_squares_xyz
 
 
-@pytest.fixture(scope="module")
-def scanner(tmp_path_factory):
-    chart = simulated_chart("it8", "scanner", level=0.85, flare=0.004)
+@pytest.fixture(scope="module", params=["simulated", *slow("real")])
+def scanner(request, tmp_path_factory):
+    xyz = colours("it8") if request.param == "real" else open_target("it8", SIMULATED_IT8).xyz
+    chart = iccgen.Chart("Simulated", "RGB", "scanner", captured(xyz, flare=0.004), xyz)
     return iccgen.build(chart, tmp_path_factory.mktemp("scanner") / "a.icc")
 
 
+@pytest.mark.slow
 def test_a_real_scanner_on_patches_that_it_has_not_seen(tmp_path):
     chart, other = scan(2871), scan(522)
     left = np.arange(len(chart.xyz)) % 5 == 0
@@ -84,7 +89,7 @@ def test_greys_lighter_than_the_target_stay_neutral(tmp_path, kind):
     assert lab[-1, 0] > chart.lab[:, 0].max() + 7
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, *slow(1, 2)])
 def test_noise_on_repeated_greys_does_not_bend_pale_colours(tmp_path, seed):
     rng, chart = np.random.default_rng(seed), simulated_chart("colorchecker-sg", "camera")
     noisy = replace(chart, device=chart.device + rng.normal(0, 0.005, chart.device.shape))

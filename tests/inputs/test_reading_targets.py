@@ -1,5 +1,7 @@
 """`iccgen patches` on simulated pictures, and on a real one."""
 
+import re
+
 import numpy as np
 import pytest
 import tifffile
@@ -7,8 +9,9 @@ from PIL import Image
 
 import iccgen
 from iccgen.color.lab import xyz_to_lab
-from tests.inputs.helpers import REFERENCES, colours, picture, read, reference
-from tests.outside import shared, wide
+from iccgen.targets.reference import open_target
+from tests.inputs.helpers import SIMULATED_IT8, colours, picture, read, reference
+from tests.outside import shared, slow
 from tools.simulate_inputs import captured
 
 CC = "colorchecker24"
@@ -19,8 +22,8 @@ def assert_read(result, target):
     np.testing.assert_array_equal(result.chart.xyz, colours(target))
 
 
-@pytest.mark.parametrize("target", REFERENCES)
-@pytest.mark.parametrize("seed", [0, *wide(1, 2, 3)])
+@pytest.mark.parametrize("target", [CC, *slow("colorchecker-sg", "it8")])
+@pytest.mark.parametrize("seed", [0, *slow(1, 2, 3)])
 def test_a_rough_picture_reads_within_one_code(target, seed):
     chance = np.random.default_rng(seed)
     pose = {
@@ -47,7 +50,7 @@ def test_noise_that_the_scale_cuts_off_does_not_lighten_a_dark_patch():
     np.testing.assert_allclose(found, rgb, atol=1 / 255)
 
 
-@pytest.mark.parametrize("target", REFERENCES)
+@pytest.mark.parametrize("target", [CC, *slow("colorchecker-sg", "it8")])
 def test_corners_may_be_rough_and_in_any_order_but_not_wrong(target):
     pixels, corners = picture(target, degrees=170, tilt=(0.08, 0))
     assert_read(read(pixels, target, corners=corners[[2, 0, 3, 1]] + 2), target)
@@ -58,6 +61,7 @@ def test_corners_may_be_rough_and_in_any_order_but_not_wrong(target):
             read(pixels, target, corners=corners + step * np.array(moves)[:, None])
 
 
+@pytest.mark.slow
 def test_a_slide_may_be_mirrored_and_its_grey_scale_cut_off():
     pixels, corners = picture("it8")
     assert_read(result := read(pixels[:, ::-1], "it8"), "it8")
@@ -67,13 +71,14 @@ def test_a_slide_may_be_mirrored_and_its_grey_scale_cut_off():
 
 
 @pytest.mark.parametrize(
-    ("shown", "asked"), [(CC, "colorchecker-sg"), ("it8", CC), ("colorchecker-sg", "it8")]
+    ("shown", "asked"), [(CC, "colorchecker-sg"), *slow(("it8", CC), ("colorchecker-sg", "it8"))]
 )
 def test_another_target_is_refused(shown, asked):
     with pytest.raises(iccgen.InputError, match="is found in it"):
         read(picture(shown)[0], asked)
 
 
+@pytest.mark.slow
 def test_the_colorcheckers_colours_in_an_sg_are_read_only_from_their_corners():
     pixels, corners = picture("colorchecker-sg", width=1000)
     with pytest.raises(iccgen.InputError, match="a larger target than the ColorChecker"):
@@ -99,7 +104,7 @@ def test_a_picture_without_the_target_is_refused(pixels):
         read(pixels, CC)
 
 
-@pytest.mark.parametrize("target", [CC, "it8"])
+@pytest.mark.parametrize("target", [CC, *slow("it8")])
 def test_a_negative_is_refused_by_name(target):
     rgb = 0.2 * captured(colours(target)) ** -0.5 * [1, 0.7, 0.5]
     with pytest.raises(iccgen.InputError, match="colour negative"):
@@ -118,6 +123,7 @@ def test_faults_of_the_picture_are_named():
     assert "glare: B4." in warnings(rgb)
 
 
+@pytest.mark.slow
 def test_the_real_passport(cli, tmp_path):
     photo, chart = shared("data/input/passport-photo-strobe.png"), tmp_path / "a.ti3"
     flags = ["--target", CC, "-o", chart, "--overlay", tmp_path / "a.png", "--json"]
@@ -180,3 +186,19 @@ def test_the_reference_must_be_the_targets():
         iccgen.read_patches(pixels, None, target=CC, reference=reference("it8"))
     older = iccgen.read_patches(pixels, None, target=CC, reference="before-2014").chart
     np.testing.assert_allclose(older.lab[0], [37.986, 13.555, 14.059], atol=0.02)
+
+
+def test_uneven_light_is_told_as_the_share_that_is_lost():
+    light = np.tile(np.geomspace(1, 0.7, 6), 4)[:, None]
+    found = read(picture(CC, captured(colours(CC) * light))[0], CC)
+    lost = re.search(r"uneven: (\d+)% less", " ".join(found.warnings))[1]
+    assert int(lost) == pytest.approx(30, abs=4)
+
+
+def test_a_mirrored_it8_is_read_with_its_grey_scale():
+    xyz = open_target("it8", SIMULATED_IT8).xyz
+    pixels, _ = picture("it8", captured(xyz), degrees=185)
+    found = iccgen.read_patches(pixels[:, ::-1], None, target="it8", reference=SIMULATED_IT8)
+    np.testing.assert_allclose(found.chart.device, captured(xyz), atol=1 / 255)
+    assert (len(xyz), found.warnings) == (288, ())
+    assert "mirrored" in found.notes[-1]

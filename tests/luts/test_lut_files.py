@@ -13,7 +13,7 @@ from iccgen.luts.lut import LutFile
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Curves, Grid, SampledCurve
 from tests import engines
-from tests.mutation import mutations
+from tests.mutation import mutations, some_then_all
 from tests.outside import shared
 
 COLOURS = spread_to_edges(2000, 3)
@@ -149,6 +149,7 @@ def test_comments_survive_and_stay_text(kind):
     assert lut.title.endswith(" 0 0 0")
 
 
+@pytest.mark.slow
 def test_every_real_cube_agrees_with_opencolorio(tmp_path):
     colours = COLOURS * 3.5 - 0.3
     for path in sorted(shared("data/cubes").iterdir()):
@@ -272,11 +273,12 @@ def test_charts_and_profiles_are_not_taken_for_luts():
     ids=["shaper", "domain", "3dl", "clf"],
 )
 @pytest.mark.filterwarnings("error")
-def test_mutated_luts_end_in_our_error_or_a_finite_result(data):
+@some_then_all
+def test_mutated_luts_end_in_our_error_or_a_finite_result(data, share):
     refused = 0
-    for mutant in mutations(data, 1000):
+    for mutant in mutations(data, round(1000 * share)):
         try:
             assert np.isfinite(read(mutant).pipeline(COLOURS[:8])).all()
         except InputError:
             refused += 1
-    assert 0 < refused < 1000
+    assert 0 < refused < 1000 * share

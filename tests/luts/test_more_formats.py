@@ -75,7 +75,8 @@ def test_real_files(name):
 
 
 @pytest.mark.parametrize(("node", "style", "content"), FORMULAS, ids=[f[1] for f in FORMULAS])
-def test_clf_formulas_are_read_and_written_again(tmp_path, node, style, content):
+def test_clf_formulas_are_read_and_written_again(tmp_path, monkeypatch, node, style, content):
+    monkeypatch.setattr("iccgen.jobs.lut._PROBES", 3000)
     (tmp_path / "a.clf").write_text(clf(node, f'style="{style}"', content))
     colours = COLOURS * 1.2 + (0.001 if node == "Log" else -0.1)
     assert make_lut(tmp_path / "a.clf", tmp_path / "b.clf").is_exact

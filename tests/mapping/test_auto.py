@@ -10,7 +10,7 @@ import iccgen
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import lch_to_lab
 from iccgen.color.metric import perceived_hues
-from tests.outside import ROOT
+from tests.outside import ROOT, slow
 
 RANDOM = np.random.default_rng(11)
 CORNERS = [[1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 1, 1], [0, 0, 1], [1, 0, 1]]
@@ -21,7 +21,7 @@ def mapping_into(source, destination, intent):
     return iccgen.make_mapping("auto", source, destination, intent)
 
 
-@pytest.fixture(scope="module", params=["simulated-inkjet", "FOGRA39L"])
+@pytest.fixture(scope="module", params=["simulated-inkjet", *slow("FOGRA39L")])
 def gamuts(request):
     devices = (
         iccgen.open_device(name) for name in ("srgb", ROOT / f"profiles/{request.param}.ti3")

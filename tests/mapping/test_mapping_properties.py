@@ -12,6 +12,7 @@ from iccgen.gamut.outlines import GreyLine
 from iccgen.mapping.catalog import METHODS
 from iccgen.mapping.methods import make_mapping
 from tests.gamut.devices import any_lab, chroma, device_values, gamut_of, hue_turn
+from tests.outside import slow
 
 CLIPS = [
     "min-de",
@@ -51,7 +52,7 @@ COMPRESSIONS = [
     "saturation:space=cam16",
 ]
 ALL = CLIPS + HUE_SHIFTS + COMPRESSIONS
-PAIRS = [("srgb", "toy"), ("adobe-rgb", "press"), ("rec2020", "srgb")]
+PAIRS = [("srgb", "toy"), *slow(("adobe-rgb", "press"), ("rec2020", "srgb"))]
 each_pair = pytest.mark.parametrize(("source", "destination"), PAIRS)
 
 

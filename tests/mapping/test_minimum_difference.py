@@ -15,9 +15,11 @@ from tests.gamut.devices import (
     outside_colors,
     segment_distances,
 )
+from tests.outside import slow
 
 # Vivid pinks, whose least ΔE00 is a pale green where the formula jumps.
 ON_THE_SEAM = [[3.4, 120, 15.9], [93.9, 97.9, -2.4], [86, 107.7, -4]]
+each_printer = pytest.mark.parametrize("name", ["toy", "press"])
 NUDGES = np.random.default_rng(0).normal(0, 0.1, (200, 3))
 
 
@@ -34,14 +36,15 @@ def weighted(first, second, weights):
 @pytest.mark.parametrize(
     ("spec", "weights"), [("min-de", 1), ("min-de:metric=weighted", [1, 2, 2])]
 )
-def test_the_global_minimum_over_all_triangles(spec, weights):
-    gamut = gamut_of("press")
+@each_printer
+def test_the_global_minimum_over_all_triangles(name, spec, weights):
+    gamut = gamut_of(name)
     lab, corners = outside_colors(gamut, 30), gamut.vertices[gamut.triangles] / weights
     found = np.linalg.norm((clip(spec, gamut, lab) - lab) / weights, axis=1)
     assert found == pytest.approx([brute_distance(p / weights, corners) for p in lab], abs=1e-8)
 
 
-@pytest.mark.parametrize("name", ["inkjet", "press"])
+@pytest.mark.parametrize("name", ["toy", *slow("inkjet", "press")])
 @pytest.mark.parametrize(
     ("settings", "difference"),
     [
@@ -77,8 +80,9 @@ def simulated_2000(first, second):
 @pytest.mark.parametrize(
     ("metric", "difference"), [("sim94", simulated_94), ("sim2000", simulated_2000)]
 )
-def test_the_simulated_minima_are_those_of_the_papers_equations(metric, difference):
-    gamut = gamut_of("press")
+@each_printer
+def test_the_simulated_minima_are_those_of_the_papers_equations(name, metric, difference):
+    gamut = gamut_of(name)
     lab, dense = outside_colors(gamut, 60), surface_colors(gamut, 50_000)
     found = clip(f"min-de:metric={metric}", gamut, lab)
     brute = np.array([difference(point, dense).min() for point in lab])
@@ -89,8 +93,9 @@ def test_the_simulated_minima_are_those_of_the_papers_equations(metric, differen
     assert np.percentile(difference(lab, found) - least, 90) < 1e-4
 
 
-def test_hpminde_is_the_nearest_point_of_the_hue_outline():
-    gamut = gamut_of("press")
+@each_printer
+def test_hpminde_is_the_nearest_point_of_the_hue_outline(name):
+    gamut = gamut_of(name)
     lab = outside_colors(gamut, 100)
     lab = lab[chroma(lab) > 1]
     found = clip("hpminde", gamut, lab)

@@ -153,3 +153,14 @@ def test_saturation_keeps_more_chroma_than_the_papers_mappings(name):
     kept = chroma(make_mapping("saturation", srgb, goal)(lab)).mean()
     for spec in ("rlc50", "gamma", "focal", "cusp", "hpminde"):
         assert kept > chroma(make_mapping(spec, srgb, goal)(lab)).mean(), spec
+
+
+def test_two_dimensional_gamma_is_exact_in_its_leaves_alone():
+    """Leaves start at 35°. Four have one at 125°, and three do not."""
+    lab, source = lch_to_lab([60, 45, 125]), gamut_of("srgb")
+    exact, four, three = (
+        make_mapping(spec, source, NARROW)(lab)
+        for spec in ("gamma", "gamma:leaves=4", "gamma:leaves=3")
+    )
+    assert four == pytest.approx(exact, abs=1e-6)
+    assert abs(three - exact).max() > 1

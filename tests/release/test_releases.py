@@ -14,14 +14,15 @@ import pytest
 import iccgen
 from iccgen.base.version import ALGORITHM_VERSION
 from iccgen.cli.main import make_parser
-from tests.outside import ROOT
+from tests.outside import ROOT, slow
 from tests.release import snapshot
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
 SURFACES = {folder.name: json.loads((folder / "surface.json").read_text()) for folder in RELEASES}
 FILES = [folder / name for folder in RELEASES for name in SURFACES[folder.name]["lookups"]]
+SLOW_FILES = [p for p in FILES if p.parent != RELEASES[-1] or p.stem in ("inkjet", "updated")]
 EXAMPLES = [
-    pytest.param(code, id=f"{release}/{page}", marks=[pytest.mark.wide] * (page == "python.md"))
+    pytest.param(code, id=f"{release}/{page}", marks=[pytest.mark.slow] * (page == "python.md"))
     for release, surface in SURFACES.items()
     for page, code in surface["examples"].items()
 ]
@@ -160,7 +161,11 @@ def test_a_released_example_still_runs(code, tmp_path, monkeypatch):
     exec(code, {})
 
 
-@pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.name}")
+@pytest.mark.parametrize(
+    "path",
+    [slow(path)[0] if path in SLOW_FILES else path for path in FILES],
+    ids=lambda path: f"{path.parent.name}/{path.name}",
+)
 def test_a_stored_file_opens_whole_and_verifies(cli, path):
     values, colours = SURFACES[path.parent.name]["lookups"][path.name]
     np.testing.assert_allclose(iccgen.lookup(path, values), colours, atol=1e-4)

@@ -62,7 +62,7 @@ def todays_source(folder):
     return folder
 
 
-@pytest.mark.wide
+@pytest.mark.slow
 def test_an_upgrade_with_a_warm_cache_gives_what_a_cold_one_does(tmp_path):
     installed = Installation(tmp_path / "environment")
     installed.upgrade_to(released_source(tmp_path / "released"))

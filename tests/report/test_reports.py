@@ -23,6 +23,7 @@ from iccgen.report.pages import write_build_report, write_gamut_report, write_ve
 from iccgen.report.ramps import COMPARED, gradients, greys
 from tests.browser import FLAGS, chromium
 from tests.outside import shared
+from tests.quick_builds import CLIPS
 from tools.simulate_charts import simulated_display, simulated_inkjet, simulated_press
 
 HOSTILE = (
@@ -85,6 +86,7 @@ def test_the_same_result_gives_the_same_bytes(inkjet, tmp_path):
     assert (tmp_path / "again.html").read_bytes() == inkjet[1].read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [1200, 360])
 def test_chromium_draws_it_offline_and_hostile_names_stay_text(inkjet, browser, width):
     assert browser.open(inkjet[1], width) == ([], [inkjet[1].as_uri()])
@@ -96,6 +98,7 @@ def test_chromium_draws_it_offline_and_hostile_names_stay_text(inkjet, browser, 
     assert browser.run("return document.documentElement.scrollWidth") <= width
 
 
+@pytest.mark.slow
 def test_dragging_turns_the_gamut(browser, tmp_path):
     write_gamut_report(measure_gamut("display-p3", "srgb"), tmp_path / "gamut.html")
     assert browser.open(tmp_path / "gamut.html")[0] == []
@@ -115,6 +118,7 @@ def test_dragging_turns_the_gamut(browser, tmp_path):
     assert abs(browser.run(eye)["y"] - before["y"]) > 0.1
 
 
+@pytest.mark.slow
 def test_without_webgl_the_rest_is_still_drawn(inkjet, tmp_path):
     with chromium(tmp_path, [*FLAGS, "--disable-3d-apis"]) as plain:
         assert plain.open(inkjet[1])[0] == []
@@ -159,7 +163,7 @@ def test_a_hole_in_a_chart_is_the_first_gap():
 
 
 def test_a_press_shows_its_inks(tmp_path):
-    result = build(simulated_press(300, ink_limit=260), tmp_path / "press.icc", grid=9)
+    result = build(simulated_press(300, ink_limit=260), tmp_path / "press.icc", grid=9, **CLIPS)
     write_build_report(result, tmp_path / "press.html")
     inks = figures(sections(tmp_path / "press.html")["greys"])["Inks"]["data"]
     assert [trace["name"] for trace in inks] == [*"CMYK", "Total"]
@@ -201,6 +205,7 @@ def test_files_from_other_software(cli, tmp_path, name, has, lacks):
     assert "iccgen did not make this file" in found["verdict"].text_content()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("other", "headline"), [([], "spans"), (["srgb"], "covers 0% of sRGB")])
 def test_the_gamut_of_a_one_colour_image(cli, browser, tmp_path, other, headline):
     Image.new("RGB", (8, 8), (200, 30, 30)).save(tmp_path / "red.png")
@@ -208,3 +213,10 @@ def test_the_gamut_of_a_one_colour_image(cli, browser, tmp_path, other, headline
     assert cli("gamut", tmp_path / "red.png", *other, "--report", report).code == 0
     assert headline in sections(report)["verdict"].findtext("h2")
     assert browser.open(report)[0] == []
+
+
+def test_a_gamut_report_has_its_verdict_solid_and_slices(cli, tmp_path):
+    assert cli("gamut", "srgb", "--report", tmp_path / "a.html").code == 0
+    found = sections(tmp_path / "a.html")
+    assert found["verdict"].findtext("h2").startswith("sRGB spans 83")
+    assert len(figures(found["gamut"])) == 1 and "L* 50" in figures(found["slices"])

@@ -26,6 +26,7 @@ def test_suns_corners_are_absolute_colorimetry(tool):
     assert found == pytest.approx(np.array(list(corners.values())), abs=1)
 
 
+@pytest.mark.slow
 def test_descriptors_rank_as_bakke_found(tool):
     srgb = gamut_of("srgb")
     lab = srgb.device.to_lab(np.indices((10,) * 3).reshape(3, -1).T / 9)
@@ -50,6 +51,7 @@ def test_simulated_clips_minimise_equations_8_and_10(tool, year, formula, by_hue
     assert (clipping.simulated(year, lab, found, x, y) - brute.min(axis=1)).max() < 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("year", "formula"), YEARS)
 def test_the_hue_parameters_hold_for_printers_they_were_not_fitted_on(tool, year, formula):
     clipping, gamut = tool("papers_clipping"), gamut_of("press")

@@ -8,7 +8,7 @@ from iccgen.base.sampling import spread, unit_lattice
 from iccgen.charts.read import read_chart
 from iccgen.color.difference import delta_e_2000
 from iccgen.devices.fit.fitting import MODELS, fit_chart
-from tests.outside import shared
+from tests.outside import shared, slow
 from tools.simulate_charts import inkjet_xyz, simulated_display, simulated_inkjet, simulated_press
 
 INKJET, DISPLAY = simulated_inkjet(250), simulated_display(200)
@@ -33,6 +33,7 @@ def test_one_swapped_pair_is_named_and_does_no_harm(model):
     assert delta_e_2000(fit.forward(probes), fit_chart(chart, model).forward(probes)).mean() < 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["inkjet-522", "lcd-aoc-q3279", "newsprint-tr002"])
 def test_one_percent_of_a_real_chart_swapped(name):
     chart = read_chart(shared(f"bench/{name}.train.ti3"))
@@ -62,7 +63,9 @@ def test_drifting_whites_are_warned_of():
     assert "differ by 6%" in fit_chart(replace(DISPLAY, xyz=xyz)).warnings[0]
 
 
-@pytest.mark.parametrize("chart", [DISPLAY, INKJET, simulated_press(300)], ids=lambda c: c.name)
+@pytest.mark.parametrize(
+    "chart", [INKJET, *slow(DISPLAY, simulated_press(300))], ids=lambda c: c.name
+)
 def test_shuffled_rows_are_refused_whatever_the_model(chart):
     shuffled = replace(chart, xyz=np.random.default_rng(0).permutation(chart.xyz))
     with pytest.raises(InputError, match=r"shuffled.*`force`"):
@@ -127,7 +130,7 @@ def test_readings_that_say_nothing_cannot_be_forced(value, message):
         fit_chart(replace(INKJET, xyz=np.full((250, 3), value)), force=True)
 
 
-@pytest.mark.parametrize("value", [0.0, -0.01, 40.0, 1e9])
+@pytest.mark.parametrize("value", [-0.01, 1e9, *slow(0.0, 40.0)])
 @pytest.mark.parametrize("chart", [DISPLAY, INKJET], ids=lambda c: c.name)
 def test_one_wild_reading_is_left_out(chart, value):
     xyz = chart.xyz.copy()

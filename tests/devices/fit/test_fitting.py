@@ -55,7 +55,7 @@ def test_cross_validation_foretells_the_error_on_new_readings():
     assert fit.cross_validated_errors.mean() == pytest.approx(actual, rel=0.2)
 
 
-@pytest.mark.wide
+@pytest.mark.slow
 def test_bench_charts_are_predicted_better_than_by_argyll():
     ratios = []
     for name, theirs in json.loads(shared("bench/argyll-scores.json").read_text()).items():
@@ -79,6 +79,7 @@ def read_bench(name, part):
     return np.loadtxt(lines[lines.index("BEGIN_DATA") + 1 : lines.index("END_DATA")])[:, 1:] / 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [

@@ -66,7 +66,7 @@ def green_skin(nodes, node_at):
 
 
 def olive_yellow(nodes, node_at):
-    nodes[around(node_at([92, -3, 98]))] = nodes[node_at([62, -25, 55])]
+    nodes[around(node_at([92, -3, 98]))] = nodes[node_at([52, -25, 45])]
 
 
 def inked_white(nodes, node_at):

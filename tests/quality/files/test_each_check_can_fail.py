@@ -16,8 +16,9 @@ from iccgen.quality.files.checks import ink_check, profile_checks
 from iccgen.quality.files.limits import OTHERS, OURS
 from iccgen.quality.files.links import unknown_link_checks, verify_link
 from iccgen.quality.files.tables import compare, off_grid
-from tests.outside import ROOT
+from tests.outside import ROOT, slow
 from tests.quality.files import faults
+from tests.quick_builds import CLIPS
 from tools.simulate_charts import simulated_display, simulated_inkjet
 
 RELEASED = ROOT / "tests/release/0.1.0"
@@ -105,7 +106,7 @@ def test_a_model_with_two_channels_swapped_fails(tmp_path, chart):
     true = loaded.device.forward
     wrong = replace(loaded, device=replace(loaded.device, forward=lambda v: true(v[:, [1, 0, 2]])))
     expected = {"measurements", "measurements_worst"}
-    assert expected <= failures(iccgen.build(wrong, tmp_path / "a.icc", grid=9))
+    assert expected <= failures(iccgen.build(wrong, tmp_path / "a.icc", grid=9, **CLIPS))
     settings = iccgen.LinkSettings("min-de", grid=9)
     assert expected <= failures(iccgen.link("srgb", wrong, tmp_path / "a.cube", settings))
     foreign = with_note(read_profile(tmp_path / "a.icc"), "recipe", "")
@@ -113,7 +114,7 @@ def test_a_model_with_two_channels_swapped_fails(tmp_path, chart):
     assert "measurements" in failures(iccgen.verify_file(tmp_path / "b.icc"))
 
 
-@pytest.mark.parametrize("name", ["inkjet.icc", "display.icc", "matrix.icc"])
+@pytest.mark.parametrize("name", ["matrix.icc", *slow("inkjet.icc", "display.icc")])
 def test_a_nonsense_white_point_fails(tmp_path, name):
     profile = read_profile(RELEASED / name)
     path = faults.forged(

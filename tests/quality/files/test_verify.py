@@ -7,7 +7,7 @@ import iccgen
 from iccgen.icc.notes import with_note
 from iccgen.icc.profile import profile_bytes
 from iccgen.quality.files.tables import FULL_SAMPLES
-from tests.outside import ROOT, shared
+from tests.outside import ROOT, shared, slow
 from tests.quality.files.faults import forged
 
 INKJET = ROOT / "profiles/simulated-inkjet.ti3"
@@ -25,8 +25,9 @@ def failures(outcome):
     return {name for name, check in outcome.json["checks"].items() if not check["passed"]}
 
 
-def test_a_sound_profile_passes_with_every_figure(cli, built, monkeypatch):
-    monkeypatch.setattr("iccgen.jobs.verify.FULL_SAMPLES", FULL_SAMPLES)
+@pytest.mark.parametrize("samples", [FULL_SAMPLES // 10, *slow(FULL_SAMPLES)])
+def test_a_sound_profile_passes_with_every_figure(cli, built, monkeypatch, samples):
+    monkeypatch.setattr("iccgen.jobs.verify.FULL_SAMPLES", samples)
     outcome = cli("verify", built.path, "--json", "--chart", INKJET)
     assert not failures(outcome)
     assert {"white", "black", "grey_ramp", "round_trip", "chart"} <= outcome.json["checks"].keys()
@@ -34,7 +35,7 @@ def test_a_sound_profile_passes_with_every_figure(cli, built, monkeypatch):
     for tag in ("B2A0", "B2A1", "B2A2"):
         table = outcome.json["lut_error"][tag]
         assert 0 < table["mean"] < table["p95"] < table["max"] == table["worst"][0]["delta_e"]
-        assert min(table["in_gamut"]["count"], table["out_of_gamut"]["count"]) > 10_000
+        assert min(table["in_gamut"]["count"], table["out_of_gamut"]["count"]) > samples / 6
         assert table["tetrahedral"] != table["trilinear"]
 
 
@@ -57,8 +58,7 @@ def test_a_damaged_table_fails_on_its_colours(cli, built, tmp_path, tag):
     ("setting", "claim", "tag"),
     [
         ("colorimetric", "hpminde", "B2A1"),
-        ("colorimetric", "auto", "B2A1"),
-        ("saturation", "rlc:alpha=25", "B2A2"),
+        *slow(("colorimetric", "auto", "B2A1"), ("saturation", "rlc:alpha=25", "B2A2")),
     ],
 )
 def test_a_table_from_another_mapping_fails(cli, built, tmp_path, setting, claim, tag):
@@ -111,13 +111,12 @@ def test_another_devices_chart_fails(built):
 @pytest.mark.parametrize(
     ("name", "failed"),
     [
-        ("Coated_FOGRA39_CMYK", set()),
+        *slow(("Coated_FOGRA39_CMYK", set()), ("gs_ps_cmyk", {"round_trip"})),
         ("sRGB2014", set()),
         ("Epson_P800_Premium_Glossy", set()),
         ("DisplayCAL_UP2516D_XYZLUT", set()),
         ("Phase_One_P25", set()),
         ("generated_linkicc_v4_sRGB_to_CMYK", set()),
-        ("gs_ps_cmyk", {"round_trip"}),
     ],
 )
 def test_other_programs_profiles_get_the_checks_that_need_no_recipe(cli, name, failed):

@@ -51,6 +51,7 @@ def test_names_stay_text_in_the_page_and_the_csv(cli, tmp_path):
     assert [float(row["delta_e"]) for row in rows] == pytest.approx(errors, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_the_report_prints_on_one_page(tmp_path):
     iccgen.check("aims.ti3", "proof.csv", report="print.html")
     iccgen.check(["srgb", "rec709"], simulated_display(), report="display.html")

@@ -53,6 +53,7 @@ def test_black_fails_alone():
     assert failed(iccgen.check(dim, moved(BLACK, (1.5, 0, 0), dim), standard=LIMITS)) == ["black"]
 
 
+@pytest.mark.slow
 def test_a_drifted_display_fails_and_both_changes_are_named(cli, tmp_path):
     profile, readings = tmp_path / "dell.icc", shared("cases/drifted-display.csv")
     iccgen.build(shared(DELL), profile, model="matrix")
