@@ -162,17 +162,10 @@ class TableSampler:
 
         return Samples(cells, corners, codes, metrics, true_errors), shown, slopes, strengths
 
-    def _may_crease(self, nodes: Array) -> Array:
-        """Which nodes to watch. Those that neither gamut holds are seldom printed."""
-        if not self._is_creased:
-            return np.zeros(len(nodes), bool)
-        rendering = self.direct.rendering
-        return np.asarray(rendering.destination.contains(nodes) | rendering.source.contains(nodes))
-
     def sample(self, nodes: Array) -> tuple[Samples, Ramps, Array]:
         """All samples, nodes first; the ramps among them; and each node's channel strengths.
 
-        A strength is a channel's ΔE00 per full scale, or 0 where creases need no watching.
+        A strength is a channel's ΔE00 per full scale, or 0 at a node that neither gamut holds.
         """
         along = self._ramp_colours()
         groups = [
@@ -185,4 +178,6 @@ class TableSampler:
         samples, shown, slopes, strengths = self._sample(colours, weights)
         rows = slice(len(weights) - len(along), None)
         ramps = Ramps(rows, shown[rows], slopes[rows], strengths[rows])
-        return samples, ramps, strengths[: len(nodes)] * self._may_crease(nodes)[:, None]
+        rendering = self.direct.rendering
+        used = rendering.destination.contains(nodes) | rendering.source.contains(nodes)
+        return samples, ramps, strengths[: len(nodes)] * used[:, None]
