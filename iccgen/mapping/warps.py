@@ -27,8 +27,6 @@ class _HueShiftTuning(NamedTuple):
     """Turns that are tried for each colour."""
     lightness_blur: float = 5.0
     """In L*: the deviation of the average over the best turns. In hue it is the limit."""
-    least_gain: float = 0.1
-    """In chroma per degree of the limit: a turn that gains this little is half made."""
     fade: float = 4.0
     """In ΔE76 per degree of the limit: how far outside the gamut the turn is whole."""
 
@@ -110,7 +108,7 @@ def hue_shift(destination: Gamut, limit: float) -> Transform:
         gaussian_filter(table, widths, mode=("nearest", "wrap"))
         for table in (gain * turns[gains.argmax(axis=0)], gain)
     )
-    field = wanted / (weight + _HUE_SHIFT.least_gain * limit)
+    field = wanted / np.maximum(weight, 1e-9)
 
     def warp(lab: Array) -> Array:
         lch = lab_to_lch(lab)

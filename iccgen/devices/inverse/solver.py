@@ -32,12 +32,11 @@ class _Tuning(NamedTuple):
     """Set by hand, for the fewest steps that give the same solutions."""
 
     max_step: float = 0.25
-    """Of any channel, as a share of full scale."""
+    """Of any channel, as a share of full scale. Without it, toner's worst miss nearly doubles."""
     damping: float = 1e-3
     """Added to the Hessian's diagonal, so that a flat device has a solution."""
     retreat: float = 0.35
-    retreats: int = 3
-    """A step that raises the cost is cut to this share, so many times at most."""
+    """A step that raises the cost is cut to this share."""
     settled: float = 1e-3
     """A step that promises under this ΔE² is the last, and is taken unseen."""
 
@@ -188,29 +187,30 @@ def solve(
         target = quad_of(targets[row, 0], targets[row, 1], targets[row, 2], 0.0)
         metric, pull = extended(metrics, row), load(pulls, row)
         trial = best = load(values, row)
-        cost, retreats = np.inf, 0
+        cost = promise = np.inf
         for attempt in range(steps + 1):
             point, jacobian = _look_up(table, trial)
             miss, drift = point - target, trial - load(wanted, row)
             weighted_miss = times(miss, metric)
             trial_cost = total(weighted_miss * miss + pull * drift * drift)
             if trial_cost > cost:
-                retreats += 1
-                if retreats > _TUNING.retreats:
+                promise *= _TUNING.retreat
+                if promise < _TUNING.settled:
                     break
                 trial = best + (trial - best) * _TUNING.retreat
                 continue
-            best, cost, retreats = trial, trial_cost, 0
+            best, cost = trial, trial_cost
             if attempt == steps:
                 break
             slope = times(weighted_miss, jacobian) + pull * drift
             hessian = plus_diagonal(pulled_back(metric, jacobian), pull + _TUNING.damping)
             trial = _minimise_quadratic(hessian, slope, best, load(tops, 0), most)
             step = trial - best
-            longest = max(max(abs(step[0]), abs(step[1])), max(abs(step[2]), abs(step[3])))
-            if total(times(step, hessian) * step) < _TUNING.settled:
+            promise = total(times(step, hessian) * step)
+            if promise < _TUNING.settled:
                 best = trial
                 break
+            longest = max(max(abs(step[0]), abs(step[1])), max(abs(step[2]), abs(step[3])))
             if longest > _TUNING.max_step:
                 trial = best + step * (_TUNING.max_step / longest)
         store(values, row, best)
