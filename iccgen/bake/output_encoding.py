@@ -23,7 +23,7 @@ _LEVELS = np.linspace(0, 1, 1025)
 class _Tuning(NamedTuple):
     """Of a display's curves. Set by hand on the imperfect displays, for ripples in gradients."""
 
-    knot_stride: int = 64
+    knot_stride: int = 32
     """A curve's slope is taken at every so many of its levels, which passes over ripples."""
     least_slope: float = 0.05
     """Keeps a curve invertible where its channel adds no light."""

@@ -16,9 +16,8 @@ class _Tuning(NamedTuple):
     """Of the field, along L* and along each of a* and b*. Fewer are smoother, and less exact."""
     tension: float = 0.002
     """The weight of squared differences between neighbouring knots' changes."""
-    beta1: float = 0.8
-    beta2: float = 0.95
-    """Adam's decay rates. They are below the usual ones, since there are under 100 steps."""
+    momentum: float = 0.8
+    """It is below Adam's usual one, since there are under 100 steps."""
     epsilon: float = 0.2
     """Adam's. Gradients under it move a knot in proportion, so a settled field stays still."""
 
@@ -30,8 +29,8 @@ FIELD_SPACE = SplineSpace(*_TUNING.cells)
 def descend(field: Array, gradient_at: Callable[[], Array], steps: int, rate: float) -> None:
     """Minimise a cost plus ½ · tension · Σ |∇(field − start)|², in place.
 
-    The method is Adam (Kingma and Ba), at a rate that falls to zero. The tension makes knots that
-    no colour reaches follow their neighbours.
+    The method is Adam (Kingma and Ba), with a variance over all steps so far and a rate that falls
+    to zero. The tension makes knots that no colour reaches follow their neighbours.
     """
     start, mean, variance = field.copy(), np.zeros_like(field), np.zeros_like(field)
     for step in range(steps):
@@ -40,6 +39,6 @@ def descend(field: Array, gradient_at: Callable[[], Array], steps: int, rate: fl
             tension = _TUNING.tension * np.diff(change, axis=axis)
             gradient[(slice(None),) * axis + (slice(1, None),)] += tension
             gradient[(slice(None),) * axis + (slice(-1),)] -= tension
-        mean += (1 - _TUNING.beta1) * (gradient - mean)
-        variance += max(1 - _TUNING.beta2, 1 / (step + 1)) * (gradient**2 - variance)
+        mean += (1 - _TUNING.momentum) * (gradient - mean)
+        variance += (gradient**2 - variance) / (step + 1)
         field -= rate * (1 - step / steps) * mean / (np.sqrt(variance) + _TUNING.epsilon)
