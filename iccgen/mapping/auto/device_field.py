@@ -31,7 +31,7 @@ class _Tuning(NamedTuple):
     low_knee: float = 4.5
     """In percent: how far a plate's limits are rounded off. Ink saturates, so its last fifth shows
     little; its first dots show at once."""
-    bend_weight: float = 0.015
+    bend_weight: float = 0.045
     """More gives smoother plates, and colours further from their aims."""
     rate: float = 2.0
     """In percent: the most that a knot moves in one step."""
