@@ -20,11 +20,12 @@ settings.load_profile("seeded")
 # that need few, and later finds them cached. Long files follow, so that the workers end together.
 FIRST = (
     "bake/test_imperfect_devices",
-    "charts/",
+    "charts/test_bad_charts",
+    "charts/test_charts_as_saved",
     "base/",
     "inputs/test_reading_targets",
-    "images/",
-    "luts/",
+    "images/test_image_files",
+    "icc/",
     "release/",
     "bake/",
     "displays/",

@@ -53,3 +53,8 @@ def through_iccdev(rows, paths, intent):
 
 def greys(codes):
     return np.outer(np.asarray(codes) / 255, np.ones(3))
+
+
+def assert_close(found, wanted):
+    """Within 1e-5, or that share of a value above 1. `pytest.approx` is slow on many values."""
+    assert (abs(found - wanted) / np.maximum(abs(wanted), 1)).max() <= 1e-5

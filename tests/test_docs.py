@@ -15,7 +15,7 @@ from tests.outside import ROOT, slow
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^(?:echo (.*) \| )?iccgen (.*)", re.MULTILINE)
-QUICK_PAGES = ("README.md", "charts.md", "checking.md", "formats.md", "profile-a-camera.md")
+QUICK_PAGES = ("charts.md", "checking.md", "formats.md", "profile-a-camera.md")
 WITH_EXAMPLES = [
     page
     for page in PAGES

@@ -14,8 +14,7 @@ from tests.outside import shared, shared_tool, slow
 
 CHARTS = [
     "inkjet-957",
-    "lcd-dell-u2718q",
-    *slow("lcd-thinkpad-x61", "offset-fogra39"),
+    *slow("lcd-dell-u2718q", "lcd-thinkpad-x61", "offset-fogra39"),
     *slow("cmyk-noisy", "inkjet-522", "inkjet-p800-glossy"),
     *slow("lcd-aoc-q3279", "lcd-macbook", "newsprint-tr002"),
 ]

@@ -77,6 +77,7 @@ def test_every_form_is_valid_even_with_an_empty_name(tmp_path, version, model, t
     assert iccgen.verify_file(result.path).passed
 
 
+@pytest.mark.slow
 def test_a_true_black_builds(tmp_path):
     chart = simulated_display(200, black_level=0)
     chart.xyz[~chart.device.any(axis=1)] = 0

@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,16 +10,19 @@ from PIL import Image, ImageCms
 
 import iccgen
 from iccgen.bake.gamut_table import gamut_table
+from iccgen.bake.profile import white_tags
 from iccgen.base.sampling import unit_lattice
 from iccgen.color.difference import delta_e_2000
 from iccgen.color.lab import lch_to_lab
+from iccgen.direct.settings import ProfileSettings
 from iccgen.icc.encoding import LAB_OFFSET, LAB_RANGE
+from iccgen.icc.tags.numbers import decode_matrix, decode_xyz
 from iccgen.icc.transform import tag_pipeline
 from tests.engines import assert_valid, greys
 from tests.gamut.test_gamut_mesh import box
 from tests.icc.engine import littlecms
 from tests.outside import ROOT, program, shared, shared_tool
-from tools.simulate_charts import simulated_inkjet
+from tools.simulate_charts import inkjet_xyz, simulated_inkjet
 
 FOGRA39 = ROOT / "profiles/FOGRA39L.ti3"
 INTENTS = ("perceptual", "relative", "saturation")
@@ -190,3 +194,12 @@ def test_the_gamut_tag_rises_from_1_outside_by_a_32nd_for_each_unit():
     lab = np.array([[50, a, 0] for a in (0, 40.5, 41.4, 41.8, 100)])
     found = table((lab - LAB_OFFSET) / LAB_RANGE).ravel()
     assert found == pytest.approx([0, 0, 0.4 / 32, 0.8 / 32, 31 / 32], abs=1e-3)
+
+
+def test_the_white_point_is_the_paper_and_chad_records_another_light(inkjet):
+    loaded, d65 = inkjet.destination, np.array([0.9505, 1, 1.0888])
+    chart = replace(loaded.fit.chart, adapted_from=d65)
+    tags = white_tags(replace(loaded, fit=replace(loaded.fit, chart=chart)), ProfileSettings())
+    assert decode_xyz(tags["wtpt"]) == pytest.approx(inkjet_xyz(np.ones((1, 3)))[0], rel=0.02)
+    assert decode_matrix(tags["chad"]) @ d65 == pytest.approx([0.9642, 1, 0.8249], abs=1e-4)
+    assert "chad" not in inkjet.profile.tags

@@ -16,7 +16,7 @@ from iccgen.luts.lut import LutFile
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import IDENTITY, Grid
 from tests.icc.engine import littlecms
-from tests.outside import ROOT, shared, shared_tool, slow
+from tests.outside import ROOT, STORED, shared, shared_tool, slow
 
 SRGB = imagecodecs.cms_profile("srgb")
 COLOURS = spread_to_edges(1200, 3).reshape(30, 40, 3)
@@ -197,3 +197,13 @@ def test_memory_stays_near_the_images_size(monkeypatch):
         assert tracemalloc.get_traced_memory()[1] < 1.5 * pixels.nbytes
     finally:
         tracemalloc.stop()
+
+
+def test_an_embedded_profile_is_kept_by_a_look_and_heeded_by_a_conversion():
+    own, other = ((STORED / name).read_bytes() for name in ("matrix.icc", "mhc2.icc"))
+    save("a.png", 0.4 + 0.3 * COLOURS, icc_profile=own)
+    apply("a.png", "b.png", lut="same.cube")
+    assert load("b.png")[1] == own
+    apply("a.png", "b.png", to=other, intent="relative")
+    assert load("b.png")[1] == other
+    assert delta_e_2000(seen("a.png"), seen("b.png")).mean() < 0.3

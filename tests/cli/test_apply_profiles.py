@@ -44,7 +44,8 @@ def by_littlecms(pixels, source, destination, intent, bpc):
     ("source", "destination"),
     [
         (STORED / "matrix.icc", STORED / "press.icc"),
-        (STORED / "press.icc", STORED / "inkjet.icc"),
+        (STORED / "press.icc", STORED / "matrix.icc"),
+        (STORED / "matrix.icc", STORED / "inkjet.icc"),
         (STORED / "inkjet.icc", STORED / "matrix.icc"),
         ("sRGB2014", PRESS),
         ("AdobeRGB", "CGATS21_CRPC7"),

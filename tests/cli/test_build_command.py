@@ -121,7 +121,9 @@ def test_a_camera_profile_is_a_source_but_no_destination(cli, tmp_path):
     assert cli("verify", tmp_path / "a.icc").code == 0
 
 
-@pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.parametrize(
+    "command", [name if name == "build" else slow(name)[0] for name in COMMANDS]
+)
 def test_help_has_an_example_and_needs_neither_numpy_nor_rich(command):
     script = f"from iccgen.cli.main import main\ntry: main(['{command}', '--help'])\n"
     script += "finally: import sys; print('numpy' in sys.modules or 'rich' in sys.modules)"

@@ -32,6 +32,7 @@ def test_every_method_on_a_charts_patches(cli, method):
     assert 2e5 < outcome.json["volume"] < 1.5e6
 
 
+@pytest.mark.slow
 def test_less_ink_makes_a_smaller_gamut(cli):
     less, more = (cli("gamut", PRESS, "--ink-limit", n, "--json").json for n in (180, 320))
     assert less["volume"] < 0.95 * more["volume"]
@@ -119,3 +120,12 @@ def test_cusps_are_printed_and_given_as_lightness_chroma_and_hue(cli):
     assert rows[2] == ["lightness", "0.0", "to", "100.0"]
     for label, column, row in zip(("hue", "L*", "C*"), (2, 0, 1), rows[3:], strict=True):
         assert row[-13:] == [label, *(f"{cusp[column]:.0f}" for cusp in cusps[::3])]
+
+
+def test_a_plys_vertices_are_a_b_and_lightness_in_their_own_colours(cli, tmp_path):
+    cli("gamut", "srgb", "-o", tmp_path / "a.ply")
+    data = (tmp_path / "a.ply").read_bytes()
+    places = read_ply(data)[0]
+    codes = np.frombuffer(data.split(b"end_header\n", 1)[1], "3<f4,3u1", len(places))["f1"]
+    red = np.linalg.norm(places - [80.81, 69.89, 54.29], axis=1)
+    assert red.min() < 0.05 and codes[red.argmin()].tolist() == [255, 0, 0]

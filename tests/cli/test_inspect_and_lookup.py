@@ -16,7 +16,7 @@ from iccgen.luts.lut import LutFile
 from iccgen.pipeline.pipeline import Pipeline
 from iccgen.pipeline.stages import Grid
 from tests.icc.engine import littlecms
-from tests.outside import ROOT, shared
+from tests.outside import ROOT, STORED, shared
 
 CHART = ROOT / "profiles" / "FOGRA39L.ti3"
 RECIPE = Recipe(
@@ -88,8 +88,9 @@ def test_patches_of_a_chart_and_of_the_profile_that_carries_it(cli, tmp_path):
 
 
 @pytest.mark.parametrize("intent", ["perceptual", "relative", "saturation", "absolute"])
-def test_lookup_agrees_with_littlecms_both_ways(cli, intent):
-    path, inks = real("CGATS21_CRPC7"), spread(50, 4)
+@pytest.mark.parametrize("name", [None, "CGATS21_CRPC7"], ids=["stored", "real"])
+def test_lookup_agrees_with_littlecms_both_ways(cli, name, intent):
+    path, inks = real(name) if name else STORED / "press.icc", spread(50, 4)
     lab = littlecms(path.read_bytes(), inks, intent)
     assert delta_e_2000(cli("lookup", path, "--intent", intent, stdin=inks).rows, lab).max() < 0.02
     back = cli("lookup", path, "--intent", intent, "--inverse", stdin=lab).rows
@@ -132,3 +133,11 @@ def test_inspect_gives_a_charts_and_a_luts_figures(cli, tmp_path, cube):
     assert cli("inspect", tmp_path / "a.csv", "--json").json.items() >= figures.items()
     ends = {"output_at_0": [0, 0, 0], "output_at_1": [0.5, 0.5, 0.5], "title": "Half"}
     assert cli("inspect", cube, "--json").json.items() >= ends.items()
+
+
+def test_inspect_gives_a_stored_profiles_paper_ink_limit_and_white(cli):
+    press, display = (cli("inspect", STORED / f"{n}.icc", "--json").json for n in ("press", "mhc2"))
+    paper = littlecms((STORED / "press.icc").read_bytes(), np.zeros((1, 4)), "absolute")[0]
+    assert press["paper_lab"] == pytest.approx(paper, abs=0.02)
+    assert (press["ink_limit"], press["profile_id"]) == (pytest.approx(280, abs=0.1), "right")
+    assert display["white_xy"] == pytest.approx([0.3127, 0.329], abs=3e-4)

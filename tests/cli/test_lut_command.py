@@ -8,7 +8,7 @@ from iccgen.base.sampling import spread, spread_to_edges, unit_lattice
 from iccgen.luts.formats.files import lut_bytes
 from iccgen.luts.lut import LutFile
 from iccgen.pipeline.stages import Grid
-from tests.engines import assert_valid, through_ocio
+from tests.engines import assert_close, assert_valid, through_ocio
 from tests.icc.engine import littlecms
 from tests.outside import shared, slow
 
@@ -48,7 +48,7 @@ def test_shapers_and_domains_convert_exactly(cli, name, kind):
     assert cli("lut", real(name), "-o", f"a.{kind}", "--json").json["exact"]
     colours = 3.5 * COLOURS - 0.3
     wanted = iccgen.parse_lut(real(name).read_bytes(), name).pipeline(colours)
-    assert through_ocio(f"a.{kind}", colours) == pytest.approx(wanted, abs=1e-5, rel=1e-5)
+    assert_close(through_ocio(f"a.{kind}", colours), wanted)
 
 
 @pytest.mark.parametrize(

@@ -64,6 +64,7 @@ def test_names_reach_a_file_unchanged_whatever_the_systems_encoding():
     assert [row["name"] for row in rows] == [*names[:3], r"\x1b[2J\u202eRed"]
 
 
+@pytest.mark.slow
 def test_absolute_lab_counts_the_paper():
     white = iccgen.open_device(shared(PRESS)).device.white_xyz
     measured = {n: xyz_to_lab(lab_to_xyz(lab) * white / D50) for n, lab in COLOURS.items()}
@@ -90,3 +91,16 @@ def test_measured_colours_are_in_gamut_only_up_to_the_papers_lightness():
     theirs = littlecms(path.read_bytes(), found.device / 255, "absolute")
     assert found.predicted_lab == pytest.approx(theirs, abs=0.05)
     assert found.delta_e == pytest.approx(iccgen.delta_e_2000(theirs, found.lab), abs=0.05)
+
+
+def test_the_table_has_each_figure_in_its_column(cli):
+    path = STORED / "press.icc"
+    outcome = cli("lookup", path, "--inverse", stdin="Sand 75 4 18\nNeon 60 90 -60\n")
+    rows = list(csv.DictReader(io.StringIO(outcome.out)))
+    assert [(row["name"], row["in_gamut"]) for row in rows] == [("Sand", "yes"), ("Neon", "no")]
+    lab = numbers(rows, "L*", "a*", "b*")
+    assert lab.tolist() == [[75, 4, 18], [60, 90, -60]]
+    inks = littlecms(path.read_bytes(), lab, inverse=True)
+    assert numbers(rows, *"CMYK") == pytest.approx(100 * inks, abs=0.1)
+    predicted = numbers(rows, "predicted_L", "predicted_a", "predicted_b")
+    assert predicted == pytest.approx(littlecms(path.read_bytes(), inks), abs=0.2)

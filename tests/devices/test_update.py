@@ -131,6 +131,10 @@ def test_a_misread_patch_is_named_and_does_no_harm(inkjet, fifty):
     readings.xyz[20] = readings.xyz[0]
     updated = load_update(inkjet, readings, False)
     assert updated.fit.outliers == (20,) and "misread" in updated.warnings[-1]
+    old = xyz_to_lab(lab_to_xyz(inkjet.device.to_lab(fifty)) * inkjet.device.white_xyz / D50)
+    before = np.delete(iccgen.delta_e_2000(old, readings.lab), 20).mean()
+    after = np.delete(updated.fit.cross_validated_errors, 20).mean()
+    assert (updated.update.before, updated.update.after) == pytest.approx((before, after))
     assert true_error(updated, drifted) < 0.35
 
 

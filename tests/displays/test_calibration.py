@@ -17,7 +17,7 @@ from iccgen.icc.tags.curves import decode_vcgt, encode_vcgt
 from iccgen.icc.tags.mhc2 import Mhc2, decode_mhc2, encode_mhc2
 from tests.engines import assert_valid, greys
 from tests.imperfect_devices import IMPERFECT, SimulatedDevice
-from tests.outside import ROOT, program, shared, slow
+from tests.outside import ROOT, STORED, program, shared, slow
 from tests.quality.files.faults import forged
 from tools.simulate_charts import display_xyz, ti3_text
 
@@ -109,6 +109,7 @@ def test_earlier_curves_are_folded_in_and_the_luminance_is_met(recalibrated):
     assert_valid(recalibrated.path)
 
 
+@pytest.mark.slow
 def test_the_profile_and_its_cube_verify_later(recalibrated):
     found = iccgen.verify_file(recalibrated.path)
     assert found.verdict == "good"
@@ -232,3 +233,16 @@ def test_new_curves_come_before_those_that_were_loaded():
     halving, squaring = (np.outer(curve, np.ones(3)) for curve in (LEVELS / 2, LEVELS**2))
     both = Correction(iccgen.open_device("srgb").device, halving, squaring).all_curves
     assert both[:, 0] == pytest.approx(LEVELS**2 / 4, abs=1e-5)
+
+
+def test_the_cal_file_holds_the_profiles_curves(recalibrated):
+    rows = recalibrated.cal.read_text().split("BEGIN_DATA\n")[1].splitlines()[:-1]
+    curves = recalibrated.profile.decode("vcgt", decode_vcgt)
+    assert np.loadtxt(rows) == pytest.approx(np.column_stack([LEVELS, curves]), abs=1e-5)
+
+
+@pytest.mark.parametrize(("name", "tag"), [("calibrated.icc", "vcgt"), ("mhc2.icc", "MHC2")])
+def test_a_rebuilt_profile_keeps_its_calibration_and_luminance(name, tag):
+    old = parse_profile((STORED / name).read_bytes(), name).tags
+    new = iccgen.build(STORED / name, None, model="matrix").profile.tags
+    assert (new[tag], new["lumi"]) == (old[tag], old["lumi"])

@@ -100,6 +100,8 @@ def test_the_size_in_exif_is_the_upright_pictures(photo):
         exif = picture.getexif()
         assert picture.size == tuple(map(exif.get_ifd(0x8769).get, (0xA002, 0xA003))) == (4, 6)
         assert (exif[274], exif[33432]) == (1, "All mine")
+        assert etree.fromstring(picture.info["xmp"]).get("{t}Orientation") == "1"
+        assert IptcImagePlugin.getiptcinfo(picture) == {(2, 116): b"(c) Z"}
 
 
 @pytest.mark.parametrize(("unit", "dpi"), [(1, None), (2, (100, 50)), (3, (254, 127))])

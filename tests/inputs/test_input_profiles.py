@@ -235,3 +235,8 @@ def test_argylls_chart_is_built_with_a_report(cli, tmp_path):
     assert cli("build", chart, "--refit", "-o", tmp_path / "a.icc", "--report", page).code == 0
     assert "RGB camera, from 24 patches" in page.read_text("utf-8")
     assert_valid(tmp_path / "a.icc")
+
+
+def test_a_cameras_profile_says_that_it_is_one(scanner):
+    tags = iccgen.build(simulated_chart("colorchecker24", "camera"), None).profile.tags
+    assert tags["tech"] == b"sig \0\0\0\0dcam" and "tech" not in scanner.profile.tags

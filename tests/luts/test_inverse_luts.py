@@ -38,3 +38,10 @@ def test_a_level_end_inverts_to_its_inner_edge_and_a_level_middle_to_its_centre(
     samples = np.array([0, 0, 0.2, 0.5, 0.5, 0.5, 0.8, 1, 1])
     assert inverse_levels(samples, np.array([0, 0.5, 1])).tolist() == [1 / 8, 4 / 8, 7 / 8]
     assert inverse_levels(samples[::-1], np.array([0, 0.2])).tolist() == [7 / 8, 6 / 8]
+
+
+def test_the_shares_of_a_lut_that_clips_and_never_reaches_white():
+    lut = b"LUT_1D_SIZE 3\n0 0 0\n0.8 0.8 0.8\n0.8 0.8 0.8\n"
+    found = iccgen.make_lut(lut, None, format="cube", invert=True).to_json()
+    assert found["true_share"] == pytest.approx(0.8**3, abs=0.01)
+    assert found["recovered_share"] == pytest.approx(0.5**3, abs=0.01)

@@ -11,7 +11,7 @@ from iccgen.base.sampling import spread_to_edges, unit_lattice
 from iccgen.jobs.lut import make_lut
 from iccgen.luts.formats.files import lut_bytes, parse_lut
 from iccgen.luts.formats.numbers import format_rows
-from tests.engines import through_ocio
+from tests.engines import assert_close, through_ocio
 from tests.luts.test_lut_files import twisted
 from tests.mutation import mutations
 from tests.outside import program, shared
@@ -59,7 +59,7 @@ def clf(node, attributes, content):
 
 def assert_read_as_ocio_reads(path, colours=WIDE):
     ours = parse_lut(path.read_bytes(), path.name).pipeline(colours)
-    assert ours == pytest.approx(through_ocio(path, colours), abs=1e-5, rel=1e-5)
+    assert_close(ours, through_ocio(path, colours))
     return ours
 
 
@@ -75,8 +75,7 @@ def test_real_files(name):
 
 
 @pytest.mark.parametrize(("node", "style", "content"), FORMULAS, ids=[f[1] for f in FORMULAS])
-def test_clf_formulas_are_read_and_written_again(tmp_path, monkeypatch, node, style, content):
-    monkeypatch.setattr("iccgen.jobs.lut._PROBES", 3000)
+def test_clf_formulas_are_read_and_written_again(tmp_path, node, style, content):
     (tmp_path / "a.clf").write_text(clf(node, f'style="{style}"', content))
     colours = COLOURS * 1.2 + (0.001 if node == "Log" else -0.1)
     assert make_lut(tmp_path / "a.clf", tmp_path / "b.clf").is_exact

@@ -19,7 +19,7 @@ from tests.outside import slow
 
 # Vivid pinks, whose least ΔE00 is a pale green where the formula jumps.
 ON_THE_SEAM = [[3.4, 120, 15.9], [93.9, 97.9, -2.4], [86, 107.7, -4]]
-each_printer = pytest.mark.parametrize("name", ["toy", "press"])
+each_printer = pytest.mark.parametrize("name", ["toy", *slow("press")])
 NUDGES = np.random.default_rng(0).normal(0, 0.1, (200, 3))
 
 

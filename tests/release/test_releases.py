@@ -20,9 +20,11 @@ from tests.release import snapshot
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
 SURFACES = {folder.name: json.loads((folder / "surface.json").read_text()) for folder in RELEASES}
 FILES = [folder / name for folder in RELEASES for name in SURFACES[folder.name]["lookups"]]
-SLOW_FILES = [p for p in FILES if p.parent != RELEASES[-1] or p.stem in ("inkjet", "updated")]
+SLOW_FILES = [
+    p for p in FILES if p.parent != RELEASES[-1] or p.stem in ("inkjet", "press", "updated")
+]
 EXAMPLES = [
-    pytest.param(code, id=f"{release}/{page}", marks=[pytest.mark.slow] * (page == "python.md"))
+    pytest.param(code, id=f"{release}/{page}", marks=[pytest.mark.slow] * (page != "charts.md"))
     for release, surface in SURFACES.items()
     for page, code in surface["examples"].items()
 ]

@@ -9,6 +9,7 @@ import pytest
 from lxml import html
 from PIL import Image
 
+from iccgen.color.difference import delta_e_2000
 from iccgen.devices.loading import open_device
 from iccgen.devices.standard import standard_device
 from iccgen.gamut.device import device_gamut
@@ -133,6 +134,7 @@ def test_gradients_show_the_file_beside_the_named_mappings(inkjet):
     assert not result.gamut.contains(original.lab[0])
     for strip in strips:
         assert np.linalg.norm(result.gamut.clip(strip.lab) - strip.lab, axis=1).max() < 0.5
+        assert strip.error == pytest.approx(delta_e_2000(strip.lab, original.lab).mean())
         assert strip.lab[-1] == pytest.approx([100, 0, 0], abs=0.1)
     ramp = greys(result).lab
     assert ramp[0, 0] == pytest.approx(result.gamut.black[0], abs=0.5)
@@ -168,6 +170,8 @@ def test_a_press_shows_its_inks(tmp_path):
     inks = figures(sections(tmp_path / "press.html")["greys"])["Inks"]["data"]
     assert [trace["name"] for trace in inks] == [*"CMYK", "Total"]
     assert inks[4]["y"][-1] == 0 and 150 < max(inks[4]["y"]) < 260.1
+    recipe = sections(tmp_path / "press.html")["recipe"].text_content()
+    assert "260% in all, 100% black" in recipe and "start 15, amount 45, width 60" in recipe
 
 
 def test_a_matrix_display(tmp_path):
@@ -220,3 +224,21 @@ def test_a_gamut_report_has_its_verdict_solid_and_slices(cli, tmp_path):
     found = sections(tmp_path / "a.html")
     assert found["verdict"].findtext("h2").startswith("sRGB spans 83")
     assert len(figures(found["gamut"])) == 1 and "L* 50" in figures(found["slices"])
+
+
+def test_the_pages_tables_hold_the_results_figures_in_their_columns(inkjet):
+    result, found = inkjet[0], sections(inkjet[1])
+
+    def numbers(section, label, count):
+        row = next(r for r in found[section].iter("tr") if r[0].text_content().startswith(label))
+        return [float(cell.text_content()) for cell in row[1 : 1 + count]]
+
+    def expected(*groups):
+        figures = [x for e in groups for x in (e.mean(), np.percentile(e, 95), e.max())]
+        return pytest.approx(figures, abs=0.006)
+
+    fit, table = result.destination.fit, result.verification.tables["B2A1"]
+    assert numbers("model", "Cross-validated", 3) == expected(fit.cross_validated_errors)
+    assert numbers("model", "Fit to", 3) == expected(fit.fit_errors)
+    regions = table.errors, table.errors[table.in_gamut], table.errors[~table.in_gamut]
+    assert numbers("tables", "B2A1", 9) == expected(*regions)

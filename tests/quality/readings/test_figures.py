@@ -11,9 +11,12 @@ import pytest
 import iccgen
 from iccgen.color.lab import D50, lab_to_xyz
 from iccgen.quality.readings.inputs import input_figures
+from iccgen.quality.readings.standards import open_standard
 from iccgen.quality.readings.words import colour_families, difference_in_words
 from iccgen.report.check_page import check_section
 from iccgen.report.summary import check_facts
+from tests.icc.engine import littlecms
+from tests.outside import STORED
 
 # Device values, the aim, and the reading.
 PRINT = {
@@ -191,3 +194,37 @@ def test_the_plot_puts_each_tone_at_the_height_of_its_tick(checked_print):
     assert labels[0] > 0  # at the top of the page
     gain = tone_value(2) - tone_value(1)
     assert np.interp(y, heights, labels) == pytest.approx([0, gain, 0], abs=0.02)
+
+
+def test_aims_come_from_a_profiles_absolute_colours_and_the_closest_ranks_first():
+    path, (aims, _) = STORED / "press.icc", charts(PRINT, "CMYK", "printer")
+    lab = littlecms(path.read_bytes(), aims.device, "absolute")
+    result = iccgen.check([aims, path], replace(aims, xyz=lab_to_xyz(lab)))
+    assert [(r.reference, r.passed) for r in result.ranking] == [(str(path), True), ("aims", False)]
+    assert result.ranking[0].aim_lab == pytest.approx(lab, abs=0.05)
+
+
+def test_relative_colours_still_show_the_paper_as_measured():
+    result = iccgen.check(*charts(PRINT, "CMYK", "printer"), relative=True)
+    assert result.measured_lab[0] == pytest.approx([100, 0, 0], abs=1e-9)
+    paper = result.figures[0]
+    assert (paper.value, paper.limit) == (pytest.approx(errors_of(PRINT)["paper"]), None)
+
+
+def test_bt1886_aims_allow_for_the_measured_black():
+    _, readings = charts(DISPLAY, "RGB", "display")
+    aims = lab_to_xyz(iccgen.check("rec709", readings, curve="bt1886").aim_lab)
+    wanted = colour.models.eotf_BT1886(readings.device[:5, 0], L_B=0.004)
+    assert aims[:5, 1] == pytest.approx(wanted, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "limits"),
+    [
+        ("validation-print", "printer", {"paper": 3, "mean": 2.5, "p95": 5}),
+        (None, "display", {"mean": 2.5, "p99": 4.5, "white": 2, "luminance": 20}),
+        (None, "scanner", {"mean": 2.5, "p95": 6, "grey_max": 3.5}),
+    ],
+)
+def test_the_named_tolerances_are_those_in_the_manual(name, kind, limits):
+    assert open_standard(name, kind).limits_for(48) == limits

@@ -123,6 +123,7 @@ def test_readings_without_device_values_are_paired_by_name(tmp_path):
     assert {criterion.passed for criterion in result.criteria} == {True}
 
 
+@pytest.mark.slow
 def test_fogra39_readings_pass_for_their_own_profile_alone_and_rank_it_first():
     own, other = (
         shared(f"data/profiles/{name}.icc") for name in ("Coated_FOGRA39_CMYK", "CGATS21_CRPC7")
