@@ -37,7 +37,7 @@ class _Tuning(NamedTuple):
     firm_black: float = 400.0
     """The pull of the black field on the guide."""
     guide_pull: float = 0.5
-    outside_pull: float = 700.0
+    outside_pull: float = 500.0
     """Towards the guide: in gamut; and outside it, per squared ΔE of miss. So a colour in gamut is
     met exactly, while one outside gives up a little closeness for values like its neighbours'."""
     reached: float = 0.1

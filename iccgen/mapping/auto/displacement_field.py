@@ -25,7 +25,7 @@ class _Tuning(NamedTuple):
     outside_weight: float = 1.0
     """Draws back aims that leave the gamut, where the clip hides them from the other terms. Without
     it, a laptop's blue turns by a degree more."""
-    rate: float = 1.2
+    rate: float = 1.4
     """In ΔE76: the most that a knot moves in one step."""
     clip_steps: int = 3
     """Enough to settle. An unsettled clip lets another processor's rounding steer the field."""

@@ -13,6 +13,7 @@ Only its gradient is computed.
 
 import itertools
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -74,7 +75,7 @@ class IntentWeights:
 
 
 PERCEPTUAL = IntentWeights(
-    chroma_gain=1.0, lightness_weight=1.0, detail=1.0, smoothness=0.05, steps=80
+    chroma_gain=1.0, lightness_weight=1.0, detail=1.0, smoothness=0.05, steps=60
 )
 SATURATION = IntentWeights(
     chroma_gain=1.3, lightness_weight=0.3, detail=0.4, smoothness=0.25, steps=50
@@ -96,6 +97,7 @@ def source_lattice(source: Gamut) -> Array:
     return np.asarray(centre + depth * rim * np.where(np.isfinite(reach), reach, 0)[:, None])
 
 
+@cache
 def _runs(length: int) -> tuple[Array, Array]:
     """Indices of each straight run of this many lattice points, and how much each run counts."""
     points, strides = np.indices([_SIDE] * 3).reshape(3, -1).T, np.array([_SIDE**2, _SIDE, 1])
@@ -198,9 +200,8 @@ class Objective:
             self._tensors = de2000_tensors(lab)
             self._closeness = de2000_tensors((lab + self.target) / 2)
             self._closeness[:, 0, 0] *= self._intent.lightness_weight
-            self._hue_stiffness = (
-                self._hue_weights * np.minimum(hue_scale(lab), hue_scale(self._colours)) ** 2
-            )
+            scale = np.minimum(hue_scale(lab), hue_scale(self._colours))
+            self._hue_stiffness = self._hue_weights * scale**2
         self._calls += 1
         error = lab - self.target
         gradient = np.einsum("nij,nj->ni", self._closeness, error)
