@@ -1,6 +1,7 @@
 """Scanner and camera profiles beside ArgyllCMS's, and the memory that a large scan takes."""
 
 import importlib
+import shutil
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -19,7 +20,7 @@ from iccgen.color.lab import xyz_to_lab
 from iccgen.targets.reference import open_target
 
 _SURFACES = 190
-_COLPROF = ("-ax", "-as", "-am")
+_COLPROF = ("-ax", "-as", "-am") if shutil.which("colprof") else ()
 """Its table in XYZ, its curves and matrix, and its matrix alone."""
 Predictor = Callable[[Array], Array]
 
@@ -45,8 +46,8 @@ def _predictors(shared: Path, chart: iccgen.Chart, folder: Path) -> list[Predict
 
 def _row(title: str, predictors: list[Predictor], rgb: Array, xyz: Array) -> Row:
     means = [iccgen.delta_e_2000(each(rgb), xyz_to_lab(xyz)).mean() for each in predictors]
-    best = int(np.argmin(means[2:-1]))
-    argyll = f"{means[2 + best]:.2f} (`{_COLPROF[best]}`)"
+    theirs = sorted(zip(means[2:-1], _COLPROF, strict=True))
+    argyll = "{:.2f} (`{}`)".format(*theirs[0]) if theirs else ""
     return [title, f"{means[0]:.2f}", argyll, f"{means[1]:.2f}", f"{means[-1]:.2f}"]
 
 

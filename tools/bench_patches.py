@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import shutil
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -96,11 +97,10 @@ def printers(shared: Path, folder: Path) -> dict[str, Printer]:
 def patch_counts(shared: Path, folder: Path) -> Iterator[Row]:
     yield ["simulated printer", "patches from", *map(str, _COUNTS)]
     for name, printer in printers(shared, folder).items():
-        for title, error, seeds in (
-            ("`chart`", printer.one_round, _SEEDS),
-            ("two rounds", printer.two_rounds, _SEEDS),
-            ("Argyll", printer.argyll, range(1)),
-        ):
+        ways = [("`chart`", printer.one_round, _SEEDS), ("two rounds", printer.two_rounds, _SEEDS)]
+        if shutil.which("colprof"):
+            ways.append(("Argyll", printer.argyll, range(1)))
+        for title, error, seeds in ways:
             means = (np.mean([error(count, seed) for seed in seeds]) for count in _COUNTS)
             yield [name, title, *(f"{mean:.3f}" for mean in means)]
 

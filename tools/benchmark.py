@@ -4,9 +4,11 @@ import argparse
 import importlib.metadata
 import os
 import platform
+import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import bench_evaluator
 import bench_gamut
@@ -19,23 +21,38 @@ from bench_devices import Devices
 from bench_quality import Quality
 
 _TIMED = ["lcd-aoc-q3279", "inkjet-957", "offset-fogra39"]
-_PARTS = (
-    "quality",
-    "devices",
-    "release",
-    "builds",
-    "link",
-    "start-up",
-    "growth",
-    "evaluator",
-    "gamut",
-    "solver",
-    "images",
-    "patches",
-    "updates",
-    "inputs",
-    "scans",
-)
+
+
+class Needs(NamedTuple):
+    """What a part of the benchmark cannot run without."""
+
+    shared: bool
+    programs: tuple[str, ...] = ()
+
+    def missing(self, shared: Path) -> list[str]:
+        absent = [program for program in self.programs if not shutil.which(program)]
+        if self.shared and not (shared / "bench").is_dir():
+            absent.append(f"the real charts and measuring tools in {shared}")
+        return absent
+
+
+_PARTS = {
+    "quality": Needs(shared=True),
+    "devices": Needs(shared=True),
+    "release": Needs(shared=True, programs=("git",)),
+    "builds": Needs(shared=True, programs=("colprof",)),
+    "link": Needs(shared=True, programs=("collink",)),
+    "start-up": Needs(shared=False),
+    "growth": Needs(shared=False),
+    "evaluator": Needs(shared=False),
+    "gamut": Needs(shared=False),
+    "solver": Needs(shared=True),
+    "images": Needs(shared=True, programs=("tificc", "ffmpeg", "colprof")),
+    "patches": Needs(shared=True),
+    "updates": Needs(shared=True),
+    "inputs": Needs(shared=True),
+    "scans": Needs(shared=True),
+}
 
 
 def show(title: str, rows: Iterable[list[str]]) -> None:
@@ -71,9 +88,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     default = Path(__file__).resolve().parents[2] / "shared"
     parser.add_argument("--data", type=Path, default=default, help="the charts and scorecard")
-    parser.add_argument("--only", nargs="+", choices=_PARTS, default=_PARTS)
+    parser.add_argument("--only", nargs="+", choices=_PARTS, default=list(_PARTS))
     parser.add_argument("--charts", nargs="+", default=_TIMED, help="those timed beside colprof")
-    parser.add_argument("--release", default="74947ac", help="the git revision to time against")
+    parser.add_argument("--release", default="212eaa3", help="the git revision to time against")
     arguments = parser.parse_args()
     shared = arguments.data.resolve()
 
@@ -107,7 +124,10 @@ def main() -> None:
             ),
         }
         for part in arguments.only:
-            parts[part]()
+            if missing := _PARTS[part].missing(shared):
+                print(f"\n## Left out: {part}\n\nIt needs {', '.join(missing)}.")
+            else:
+                parts[part]()
 
 
 if __name__ == "__main__":
