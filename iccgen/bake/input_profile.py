@@ -32,9 +32,8 @@ def _curves_and_matrix(model: InputModel) -> tuple[tuple[Curve, ...], Array]:
     if family.size:
         return tuple(map(SampledCurve, _sampled_light(model))), matrix
     shape = family.first
-    return (
-        ParametricCurve(shape.gamma, shape.gain, shape.offset, shape.slope, shape.knee),
-    ) * 3, matrix
+    curve = ParametricCurve(shape.gamma, shape.gain, shape.offset, shape.slope, shape.knee)
+    return (curve,) * 3, matrix
 
 
 def _colorant_tags(model: InputModel, version: int) -> dict[str, bytes]:

@@ -45,10 +45,9 @@ class InverseTable:
             return cls(direct, layout, linear_encoding(device))
         black = direct.black if direct.scales_black else lab_to_xyz(gamut.black)
         # A display's own axes are best inside its gamut, but coarse far outside it.
-        roomy = (
-            gamut.volume > _ROOMY_SHARE * source.volume or abs(gamut.vertices[:, 1:]).max() > 127
-        )
-        if roomy and icc_version == 4:
+        is_roomy = gamut.volume > _ROOMY_SHARE * source.volume
+        is_beyond_lab = abs(gamut.vertices[:, 1:]).max() > 127
+        if (is_roomy or is_beyond_lab) and icc_version == 4:
             layout = display_layout(size, device, black)
             return cls(direct, layout, display_encoding(device, DISPLAY_TOE))
         layout = wide_layout(size, np.vstack([gamut.vertices, source.vertices]), max(black[1], 0))

@@ -81,9 +81,8 @@ def display_encoding(display: Device, toe: float) -> OutputEncoding:
     """Each channel's light, encoded. Raw values are infinitely steep in light at zero."""
     black = lab_to_xyz(display.to_relative_lab(display.black))
     to_light = np.linalg.inv(display_primaries(display, black))
-    light = (
-        lab_to_xyz(display.to_relative_lab(np.outer(_LEVELS, display.white))) - black
-    ) @ to_light.T
+    greys = lab_to_xyz(display.to_relative_lab(np.outer(_LEVELS, display.white)))
+    light = (greys - black) @ to_light.T
     levels = display.linearisation.axes(len(_LEVELS), 3).T
     along = [np.interp(at, _LEVELS, own) for at, own in zip(levels, light.T, strict=True)]
     curves = encode_light(np.clip(along, 0, None), toe)

@@ -6,11 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from iccgen.bake.forward_table import (
-    ForwardTable,
-    forward_table,
-    kept_forward_table,
-)
+from iccgen.bake.forward_table import ForwardTable, forward_table, kept_forward_table
 from iccgen.bake.gamut_table import gamut_table
 from iccgen.bake.inverse_table import InverseTable
 from iccgen.base.jit import in_threads
@@ -61,11 +57,8 @@ def _forward(loaded: LoadedDevice, settings: ProfileSettings, finish: Transform)
     device = loaded.device
     size = settings.forward_grid or (settings.grid if device.colour_space.is_trichromatic else 17)
     check_grid("forward_grid", size, device.channels)
-    if (
-        loaded.profile
-        and not settings.forward_grid
-        and (kept := kept_forward_table(loaded.profile, device))
-    ):
+    own = None if settings.forward_grid else loaded.profile
+    if own and (kept := kept_forward_table(own, device)):
         return ForwardTable(kept.curves, finish(kept.lab))
     return forward_table(device, size, finish)
 
@@ -85,10 +78,9 @@ def _table_tags(
         return {tag: encode_lut(table, False, version, lab_in=pcs == "Lab")}
 
     jobs: list[Callable[[], dict[str, bytes]]] = [partial(inverse_tag, tag) for tag in tables]
-    scaled = ["A2B0", "A2B2"] if "B2A2" in tables else ["A2B0"]
-    jobs.append(
-        partial(forward_tag, scaled, perceptual_colours(gamut, tables["B2A0"].direct.black))
-    )
+    scaled_tags = ["A2B0", "A2B2"] if "B2A2" in tables else ["A2B0"]
+    scale_black = perceptual_colours(gamut, tables["B2A0"].direct.black)
+    jobs.append(partial(forward_tag, scaled_tags, scale_black))
     jobs.append(partial(forward_tag, ["A2B1"], np.asarray))
     if not device.traits.emits_light:
         jobs.append(lambda: {"gamt": encode_lut(gamut_table(gamut), False, version, lab_in=True)})

@@ -40,7 +40,7 @@ class _Tuning(NamedTuple):
     plate_weight: float = 5.0**2
     """The squared ΔE00 charged for a full-scale miss in a channel, even if the colour is right."""
     edge_share: float = 0.02
-    """Of those colours: the share that lie on the gamut's edges, where a table overshoots."""
+    """The share of a table's own colours that lie on their gamut's edges, where it overshoots."""
     greys_per_node: int = 192
     ramps_per_face_node: float = 2.75
     """More samples make the fit steadier, and slower in proportion."""
@@ -62,10 +62,9 @@ def _device_values(device: Device, count: int) -> Array:
     if device.colour_space.has_black_ink:
         values[:, BLACK_INK] **= 2  # even black would make most of them dark
     # In this order, the tables that they are looked up in stay in the processor's cache.
-    boxes = (values * 7.99).astype(np.uint16) @ 8 ** np.arange(device.channels, dtype=np.uint16)[
-        ::-1
-    ]
-    return device.within_limits(values[np.argsort(boxes, kind="stable")])
+    boxes = (values * 7.99).astype(int)
+    box_numbers = np.ravel_multi_index(tuple(boxes.T), (8,) * device.channels).astype(np.uint16)
+    return device.within_limits(values[np.argsort(box_numbers, kind="stable")])
 
 
 @kernel
@@ -150,9 +149,8 @@ class TableSampler:
             free = ((found.linearised > 0) & (found.linearised < device.limits.tops)).astype(float)
             tensors = de2000_tensors(found.lab)
             _code_metrics(by_code, free, tensors, weights[rows], metrics[rows], strengths[rows])
-            locate(
-                self.layout.places(lab[rows]), self.layout.size, share, cells[rows], corners[rows]
-            )
+            places = self.layout.places(lab[rows])
+            locate(places, self.layout.size, share, cells[rows], corners[rows])
 
         in_slices(work, count, 8192)
 

@@ -30,11 +30,9 @@ class Transfer:
 
     def to_signal(self, light: Array) -> Array:
         root = (np.maximum(light, 0) ** (1 / self.gamma) - self.offset) / self.gain
-        return (
-            np.where(light < self.slope * self.knee, light / self.slope, root)
-            if self.slope
-            else root
-        )
+        if not self.slope:
+            return root
+        return np.where(light < self.slope * self.knee, light / self.slope, root)
 
 
 SRGB_TRANSFER = Transfer(2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045)

@@ -122,10 +122,8 @@ def _curves(display: Device, settings: ProfileSettings, white: Array) -> Array:
     curves = display.linearisation.device_values(along)
     # A channel that clips is white early, and need not leap to full signal in the last step.
     onward = np.minimum(2 * curves[-2] - curves[-3], curves[-1])
-    if (
-        np.linalg.norm(display.to_relative_lab(onward) - display.to_relative_lab(curves[-1]))
-        < _TUNING.same_white
-    ):
+    shortfall = display.to_relative_lab(onward) - display.to_relative_lab(curves[-1])
+    if np.linalg.norm(shortfall) < _TUNING.same_white:
         curves[-1] = np.where(curves[-1] - onward > LEVELS[1] / 4, onward, curves[-1])
     slope = _TUNING.least_slope
     return np.asarray((1 - slope) * curves + slope * LEVELS[:, None] * curves[-1])

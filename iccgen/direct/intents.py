@@ -23,13 +23,14 @@ def is_matrix_trc(loaded: LoadedDevice) -> bool:
 def gamuts_of(source: LoadedDevice, destination: LoadedDevice) -> tuple[Gamut, Gamut]:
     """The source's and the destination's. A second thread meanwhile inverts the destination."""
 
-    def gamut_of(loaded: LoadedDevice) -> Gamut:
-        if loaded is source and not is_matrix_trc(destination):
+    def source_gamut() -> Gamut:
+        if not is_matrix_trc(destination):
             _ = destination.device.inverse
-        return device_gamut(loaded.device)
+        return device_gamut(source.device)
 
-    source_gamut, gamut = in_threads(gamut_of, [source, destination])
-    return source_gamut, gamut
+    jobs = [source_gamut, lambda: device_gamut(destination.device)]
+    first, second = in_threads(lambda job: job(), jobs)
+    return first, second
 
 
 def table_renderings(

@@ -131,10 +131,8 @@ class Link:
         if self.intent == "absolute":
             return xyz_to_lab(lab_to_xyz(lab) * self._paper_ratio)
         if self.intent == "relative" and self.settings.bpc:
-            blacks = (
-                self.source.to_relative_lab(self.source.black),
-                self.rendering.destination.black,
-            )
+            source_black = self.source.to_relative_lab(self.source.black)
+            blacks = source_black, self.rendering.destination.black
             return scale_black(lab, *(lab_to_xyz(black * [1, 0, 0]) for black in blacks))
         return lab
 
@@ -148,11 +146,8 @@ class Link:
         # An input device's full scale need not be neutral.
         if not (self.settings.proof_paper or shows_paper or self.source.traits.is_input):
             result[(values == self.source.white).all(axis=1)] = self.destination.white
-        if (
-            self.rendering.intent != "relative"
-            and self.rendering.source.device
-            and not self.printer
-        ):
+        maps_black = self.rendering.intent != "relative" and not self.printer
+        if maps_black and self.rendering.source.device:
             result[(values == self.source.black).all(axis=1)] = self.destination.black
         return result
 

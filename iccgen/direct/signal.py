@@ -36,9 +36,9 @@ class SignalRange:
 
 def named_curve(name: str, display_black: float = 0.0) -> Transfer:
     """`srgb`, `bt1886` for a display with this black, or `gamma:N`."""
-    plain = name.lower().replace(".", "").replace("-", "")
-    if plain in ("srgb", "bt1886"):
-        return SRGB_TRANSFER if plain == "srgb" else bt1886(max(display_black, 0.0))
+    spelling = name.lower().replace(".", "").replace("-", "")
+    if spelling in ("srgb", "bt1886"):
+        return SRGB_TRANSFER if spelling == "srgb" else bt1886(max(display_black, 0.0))
     match = re.fullmatch(r"(?:gamma[:=]?)?(\d(?:\.\d+)?)", name.lower())
     if not match or not 1 <= float(match[1]) <= 4:
         raise InputError(
@@ -55,14 +55,14 @@ def with_curve(space: RgbSpace, name: str | None) -> RgbSpace:
 
 def named_white(name: str) -> Array | None:
     """XYZ at Y = 1 of `d65`, `d50`, a temperature such as `6000K`, or `x,y`. None for `native`."""
-    plain, xy = name.lower().replace(" ", ""), None
-    if plain == "native":
+    spelling, xy = name.lower().replace(" ", ""), None
+    if spelling == "native":
         return None
-    if kelvin := re.fullmatch(r"(\d{4,5})k?", plain):
+    if kelvin := re.fullmatch(r"(\d{4,5})k?", spelling):
         xy = white_of_temperature(int(kelvin[1])) if 2500 <= int(kelvin[1]) <= 15000 else None
-    elif pair := re.fullmatch(r"(0?\.[2-4]\d*),(0?\.[2-4]\d*)", plain):
+    elif pair := re.fullmatch(r"(0?\.[2-4]\d*),(0?\.[2-4]\d*)", spelling):
         xy = float(pair[1]), float(pair[2])
-    if (xy := _WHITES.get(plain, xy)) is None:
+    if (xy := _WHITES.get(spelling, xy)) is None:
         raise InputError(
             f"{name!r} is not a white",
             parameter="white",

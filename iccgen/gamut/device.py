@@ -74,13 +74,16 @@ def _cube_faces(device: Device) -> Mesh:
         starts, ends = edges[fresh].T
         middles = 0.5 * (values[starts] + values[ends])
         colors = device.to_relative_lab(middles)
-        astray = chord_distance(colors, lab[starts], lab[ends]) > _TOLERANCE
-        if not astray.any() or 2 * (len(lab) + astray.sum()) > _MAX_TRIANGLES:
+        is_off_surface = chord_distance(colors, lab[starts], lab[ends]) > _TOLERANCE
+        if not is_off_surface.any() or 2 * (len(lab) + is_off_surface.sum()) > _MAX_TRIANGLES:
             break
         newest = len(lab)
         numbers = np.full(len(edges), -1)
-        numbers[fresh[astray]] = newest + np.arange(astray.sum())
-        values, lab = np.vstack([values, middles[astray]]), np.vstack([lab, colors[astray]])
+        numbers[fresh[is_off_surface]] = newest + np.arange(is_off_surface.sum())
+        values, lab = (
+            np.vstack([values, middles[is_off_surface]]),
+            np.vstack([lab, colors[is_off_surface]]),
+        )
         cut = (numbers[sides] >= 0).any(axis=1)
         finished.append(triangles[~cut])
         triangles = split_triangles(triangles[cut], numbers[sides[cut]])

@@ -90,9 +90,9 @@ def outer_envelope(vertices: Array, triangles: Array, ridges: Array) -> Mesh:
         keys = edges[:, 0] << 32 | edges[:, 1]
         starts, ends = lab[edges[~np.isin(keys, checked)].T]
         middles = onto_envelope(0.5 * (starts + ends))[0]
-        astray = chord_distance(middles, starts, ends) > _TOLERANCE
-        if not astray.any():
+        is_off_surface = chord_distance(middles, starts, ends) > _TOLERANCE
+        if not is_off_surface.any():
             break
-        lab = np.vstack([lab, middles[astray]])
+        lab = np.vstack([lab, middles[is_off_surface]])
         surface, checked = triangulate(lab), keys
     return without_unused(lab, surface)

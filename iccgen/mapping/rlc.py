@@ -37,9 +37,9 @@ class RelativeLightnessChange(Mapping):
         lightness, grey = lab[:, 0], self._greys.at(lab[:, 0])
         chroma, outward = polar((lab - grey) * [0, 1, 1])
         limit = self._reach(self.destination, grey, outward)
-        extent = (
-            chroma if self.is_clip else np.maximum(self._reach(self.source, grey, outward), chroma)
-        )
+        extent = chroma
+        if not self.is_clip:
+            extent = np.maximum(self._reach(self.source, grey, outward), chroma)
         if self.alpha:
             # The paper does nothing where the source fits. Fading out towards there avoids a seam.
             excess = np.clip((extent - limit) / _FADE_CHROMA, 0, 1)
