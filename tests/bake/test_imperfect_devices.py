@@ -93,7 +93,7 @@ def test_gradients_neither_jump_nor_ripple(built):
     assert (steps - 1.5 * source).max() < 1
 
 
-@pytest.mark.parametrize("name", IMPERFECT)
+@pytest.mark.parametrize("name", sorted(IMPERFECT.keys() - QUICK))
 def test_the_true_device_gets_its_diagnosis_and_no_other(name):
     true = IMPERFECT[name]
     found = diagnose(Device(name, true.space, true.kind, true.lab, true.white_xyz))

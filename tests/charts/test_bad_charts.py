@@ -179,9 +179,7 @@ OVERSIZED = {
     "unzips to more": zipped_sheet,
     "more rows": lambda: with_sheet(lambda xml: xml.replace(b'r="28"', b'r="99999999999"')),
 }
-LARGEST = [
-    name for name in OVERSIZED if re.search("unzips|XML elements|lines|keywords|^more p", name)
-]
+QUICK_LIMITS = ("size limit", "more columns", "more XML depth")
 CAPPED = """
 import resource, sys
 from iccgen.charts.read import InputError, read_chart
@@ -198,7 +196,7 @@ except InputError as error:
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
 @pytest.mark.parametrize(
-    "message", [name if name not in LARGEST else slow(name)[0] for name in OVERSIZED]
+    "message", [name if name in QUICK_LIMITS else slow(name)[0] for name in OVERSIZED]
 )
 def test_limits_hold_under_a_memory_and_time_cap(message, tmp_path):
     content = OVERSIZED[message]()

@@ -46,6 +46,7 @@ def real(name, **options):
     return read_chart(shared(f"data/{name}"), ChartOptions(**options))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CHARTS)
 def test_it_loads_and_survives_being_embedded(name):
     chart = real(name)

@@ -12,7 +12,7 @@ from iccgen.icc.profile import INTENTS
 from iccgen.images.read import read_image
 from tests.cli.test_apply import COLOURS, PRESS, SRGB, load, real, save, scratch, seen  # noqa: F401
 from tests.icc.engine import littlecms
-from tests.outside import ROOT, STORED, shared
+from tests.outside import ROOT, STORED, shared, slow
 from tests.quick_builds import CLIPS
 from tools.simulate_charts import simulated_press
 
@@ -48,11 +48,13 @@ def by_littlecms(pixels, source, destination, intent, bpc):
         (STORED / "matrix.icc", STORED / "inkjet.icc"),
         (STORED / "inkjet.icc", STORED / "matrix.icc"),
         ("sRGB2014", PRESS),
-        ("AdobeRGB", "CGATS21_CRPC7"),
-        ("Apple_Display_P3", "Epson_P800_Premium_Glossy"),
-        (PRESS, "PrintOpen_ISO_Coated_CMYK"),
-        ("CGATS21_CRPC7", "sRGB2014"),
-        ("Epson_P800_Premium_Glossy", "AdobeRGB"),
+        *slow(
+            ("AdobeRGB", "CGATS21_CRPC7"),
+            ("Apple_Display_P3", "Epson_P800_Premium_Glossy"),
+            (PRESS, "PrintOpen_ISO_Coated_CMYK"),
+            ("CGATS21_CRPC7", "sRGB2014"),
+            ("Epson_P800_Premium_Glossy", "AdobeRGB"),
+        ),
         ("Apple_Display_P3", "AdobeRGB"),
         ("sRGB2014", "Dot_Gain_20_Grayscale"),
     ],

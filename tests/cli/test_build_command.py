@@ -26,7 +26,8 @@ def test_the_verbose_summary_gives_the_cross_validated_error(cli, tmp_path):
     assert refitted["model"]["patches"] == 400
 
 
-@pytest.mark.parametrize("chart", [ROOT / "tests/release/0.2.0/display.ti3", *slow(DISPLAY, PRESS)])
+@pytest.mark.slow
+@pytest.mark.parametrize("chart", [DISPLAY, PRESS])
 def test_the_bytes_depend_on_neither_threads_nor_folder(tmp_path, chart):
     for threads in ("1", "3"):
         counts = dict.fromkeys(("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS"), threads)

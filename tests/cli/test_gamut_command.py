@@ -8,7 +8,7 @@ from PIL import Image
 
 from iccgen.gamut.boundaries import METHODS
 from iccgen.gamut.mesh import signed_volume
-from tests.outside import ROOT
+from tests.outside import ROOT, slow
 
 CHART, PRESS = ROOT / "profiles/simulated-inkjet.ti3", ROOT / "profiles/FOGRA39L.ti3"
 
@@ -39,9 +39,9 @@ def test_less_ink_makes_a_smaller_gamut(cli):
     assert less["black"][0] > more["black"][0]
 
 
-@pytest.mark.parametrize("color", [(128, 128, 128), (200, 30, 30)])
+@pytest.mark.parametrize("color", [(200, 30, 30), *slow([128, 128, 128])])
 def test_a_one_colour_image_is_recognised_by_content(cli, tmp_path, color):
-    Image.new("RGB", (8, 8), color).save(path := tmp_path / "flat.dat", "PNG")
+    Image.new("RGB", (8, 8), tuple(color)).save(path := tmp_path / "flat.dat", "PNG")
     found = cli("gamut", path, "srgb", "--json").json
     assert (found["volume"], found["covered"]) == pytest.approx((0, 1), abs=1e-6)
     assert cli("gamut", "srgb", path).code == 0

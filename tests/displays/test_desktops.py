@@ -48,7 +48,7 @@ def test_the_loaders_rules_are_kept(built):
     assert not [note for note in built.notes if "matrix" in note]
 
 
-@pytest.mark.parametrize("black_level", [0.0003, 0.0006, *slow(0.004)])
+@pytest.mark.parametrize("black_level", [0.0003, *slow(0.0006, 0.004)])
 @pytest.mark.parametrize("source", ["srgb", *slow("rec2020")], ids=["own axes", "wide axes"])
 def test_littlecms_gives_black_and_then_every_shadow(tmp_path, black_level, source):
     lcms, chart = shared_tool("lcms"), simulated_display(60, black_level=black_level, noise=0.02)

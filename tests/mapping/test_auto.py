@@ -94,6 +94,7 @@ def test_the_clip_keeps_the_hue_of_azure_without_black_point_compensation(gamuts
     assert np.degrees(abs(perceived_hues(mapped)[0] - perceived_hues(lab)[0])).max() < 4
 
 
+@pytest.mark.slow
 def test_rounding_does_not_steer_the_compression_for_a_display():
     """`verify` rebuilds the field, perhaps on another processor."""
     wide = iccgen.open_device("rec2020").device

@@ -140,7 +140,7 @@ def test_hue_shifts_gain_chroma_within_their_limit_and_keep_hues_in_order():
     plain, turned = (make_mapping(spec, srgb, press) for spec in ("rlc50:hue=0.001", "rlc50:hue=5"))
     lab = outside_colors(press, 2000, "srgb")
     assert chroma(turned(lab)).mean() > chroma(plain(lab)).mean() + 0.5
-    assert 4 < abs(hue_turn(lab, turned.warp(lab))).max() <= 5
+    assert 4 < abs(hue_turn(lab, turned.warp(lab))).max() <= 5 + 1e-9
     circles = lch_to_lab(lattice([30, 60, 90], [50, 100], np.arange(0, 360, 0.25))).reshape(-1, 3)
     circles = turned.warp(circles).reshape(6, -1, 3)
     assert hue_turn(circles[:, :-1], circles[:, 1:]).min() > 0

@@ -192,6 +192,7 @@ def test_a_cube_when_made_and_when_verified(cli, tmp_path):
         assert "this file" in found["gradients"].text_content()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "has", "lacks"),
     [
