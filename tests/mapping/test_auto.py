@@ -81,7 +81,8 @@ def test_perceptual_keeps_colours_from_a_wider_source_in_order(gamuts, corner):
 
 def test_perceptual_keeps_steps_of_chroma_where_it_squeezes_most(gamuts):
     lab = gamuts[0].device.to_lab(np.random.default_rng(0).uniform(-0.3, 1.3, (5000, 3)).clip(0, 1))
-    vivid = lab[np.linalg.norm(gamuts[1].clip(lab) - lab, axis=1) > 3]
+    is_outside = np.linalg.norm(gamuts[1].clip(lab) - lab, axis=1) > 3
+    vivid = lab[is_outside & (np.hypot(lab[:, 1], lab[:, 2]) > 1)]  # black has no chroma to keep
     duller, mapping = vivid * [1, 0.95, 0.95], mapping_into(*gamuts, "perceptual")
     kept = delta_e_2000(mapping(vivid), mapping(duller)) / delta_e_2000(vivid, duller)
     assert np.percentile(kept, 5) > 0.25
