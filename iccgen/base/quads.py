@@ -1,7 +1,7 @@
 """Four numbers in one SIMD register, for use inside kernels.
 
 Table nodes are rows of four, and numba does not vectorise across so short a row by itself. Quads
-take +, -, *, / and indexing; a plain number on the right stands for four copies of itself.
+take +, -, * and indexing; a plain number on the right stands for four copies of itself.
 """
 
 import operator
@@ -150,7 +150,6 @@ for _symbols, _operation in (
     ((operator.add, operator.iadd), _elementwise(lambda b, x, y: b.fadd(x, y, flags=_FLAGS))),
     ((operator.sub, operator.isub), _elementwise(lambda b, x, y: b.fsub(x, y, flags=_FLAGS))),
     ((operator.mul, operator.imul), _elementwise(lambda b, x, y: b.fmul(x, y, flags=_FLAGS))),
-    ((operator.truediv,), _elementwise(lambda b, x, y: b.fdiv(x, y))),
 ):
     for _symbol in _symbols:
         _define(_symbol, _operation)
